@@ -10,6 +10,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core.caching import FunctionCache
+from numba.extending import overload
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -69,3 +70,36 @@ def compiled_in_place(function: F) -> F:
 def inlined(function: F) -> F:
     """A piece of a compiled function, which allocates nothing and costs no call. Python can call it too."""
     return cast(F, numba.njit(**_OPTIONS, _nrt=False, forceinline=True)(function))
+
+
+_FOR_SHAPES: dict[Callable[..., Any], dict[type, Callable[..., Any]]] = {}
+
+
+def by_shape(function: F) -> F:
+    """As `inlined`, for a function of a scene that another shape of device may replace with `for_shape`.
+
+    The choice follows the class of the scene's last field, `shape`. It is made in compiling, so a shape costs the
+    others nothing.
+    """
+    ways: dict[type, Callable[..., Any]] = {}
+    function = getattr(function, "py_func", function)
+
+    def chosen(scene: Any, *arguments: Any) -> Any:
+        return ways.get(type(scene.shape), function)(scene, *arguments)
+
+    @overload(chosen, jit_options={**_OPTIONS, "_nrt": False, "forceinline": True}, strict=False)  # type: ignore[untyped-decorator]
+    def choose(scene: Any, *arguments: Any) -> Callable[..., Any]:
+        return ways.get(scene[-1].instance_class, function)
+
+    _FOR_SHAPES[chosen] = ways
+    return cast(F, chosen)
+
+
+def for_shape(shape: type, replaced: F) -> Callable[[F], F]:
+    """Use the decorated function in place of one marked `by_shape`, in scenes of this shape. It is `inlined` too."""
+
+    def register(function: F) -> F:
+        _FOR_SHAPES[replaced][shape] = getattr(function, "py_func", function)
+        return function if hasattr(function, "py_func") else inlined(function)
+
+    return register

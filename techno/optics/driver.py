@@ -18,7 +18,7 @@ Progress: TypeAlias = Callable[[int, int], None]
 REPLICATES = 32  # independent samples, whose scatter gives the standard errors
 _PHOTONS_A_THREAD = 20_000  # fewer do not pay for starting it
 _PADDING = 16  # elements between what different threads write, to keep them off each other's cache lines
-_PER_THREAD = ("by_incident", "emitted_uev", "pumped_at", "emitted_at", "places")
+_PER_THREAD = ("by_incident", "emitted_uev", "pumped_at", "emitted_at")
 
 
 def all_cores() -> int:
@@ -40,7 +40,7 @@ class Run:
         spectrum_rows: Table | None = None,
         by_incident: bool = False,
         by_direction: bool = False,
-        places: tuple[int, int] = (0, 0),
+        journeys: int = 0,
         path_points: int = 0,
     ) -> None:
         self._scene, self._launch, self._key = scene, launch, key
@@ -62,7 +62,7 @@ class Run:
             emitted_uev=np.zeros((endings * by_incident, wavelengths), np.int64),
             pumped_at=np.zeros((cells * by_incident, emitters, wavelengths), np.int64),
             emitted_at=np.zeros((cells * by_incident, emitters, wavelengths), np.int64),
-            places=np.zeros((2, *places), np.int64),
+            journeys=np.zeros((replicates, journeys), layout.JOURNEY),
             path=np.zeros((path_points, 4)),
         )
 

@@ -1,14 +1,15 @@
 """Traces that are made to be looked at: a few photons' paths, and a map of where light is collected from."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from techno.errors import refuse
-from techno.optics.driver import Progress, Run
+from techno.optics.driver import REPLICATES, Progress, Run
 from techno.optics.endings import endings_of
-from techno.optics.kernel.layout import Scene
+from techno.optics.kernel.layout import NO_CELL, Scene, Table
 from techno.optics.launch import Lighting, plain_launch
 from techno.optics.source import source
 from techno.optics.traces import lighting_of, scene_of
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MAX_BINS = 500
+_BATCH = 4096  # journeys kept at once in each replicate
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +56,20 @@ def rays(scenario: Scenario, count: int = 30, most_points: int = 200) -> list[Ra
         fate = endings[run.tallies.totals.argmax() % len(endings)].fate
         found.append(Ray(x, y, position - 1, wavelength_nm[wavelength_index.astype(int)], fate))
     return found
+
+
+def journeys(scenario: Scenario, threads: int | None, progress: Progress | None) -> Iterator[Table]:
+    """Where each photon of a plain trace entered and ended, in batches."""
+    scene, lighting = _set_up(scenario)
+    trace, wavelengths = scenario.trace, lighting.shares.size
+    run = Run(
+        scene, plain_launch(lighting),
+        key=trace.seed, wavelengths=wavelengths, step_limit=trace.max_steps, journeys=_BATCH,
+    )  # fmt: skip
+    report = progress and (lambda done, _: progress(done, trace.photons))
+    for before in range(0, trace.photons, _BATCH * REPLICATES):
+        run.extend(min(before + _BATCH * REPLICATES, trace.photons), threads, report)
+        yield run.tallies.journeys[np.arange(_BATCH) < run.traced[:, None] - before // REPLICATES]
 
 
 def collection_map(
@@ -92,16 +108,14 @@ def collection_map(
         raise refuse("cells", "missing; a map of collection needs cells")
     if not (isinstance(bins, int) and 1 <= bins <= MAX_BINS):
         raise refuse("bins", f"found {bins!r}; allowed: a whole number (1 to {MAX_BINS})")
-    scene, lighting = _set_up(scenario)
-    lighting = replace(lighting, opening=None)
-    trace, outline = scenario.trace, scene.outline[0]
-    run = Run(
-        scene, plain_launch(lighting),
-        key=trace.seed, wavelengths=lighting.shares.size, step_limit=trace.max_steps, places=(bins, bins),
-    )  # fmt: skip
-    run.extend(trace.photons, threads, progress)
-    entered = run.tallies.places.sum(axis=0)
-    collected = run.tallies.places[1] / np.maximum(entered, 1)
+    scenario = scenario.replace({"light.spot_mm": None, "light.mask_mm": None})
+    outline = _set_up(scenario)[0].outline[0]
+    entered, collected = np.zeros((2, bins, bins))
+    for batch in journeys(scenario, threads, progress):
+        where = batch["from_y"], batch["from_x"], bins, [(0, outline["span_y"]), (0, outline["span_x"])]
+        entered += np.histogram2d(*where)[0]
+        collected += np.histogram2d(*where, weights=batch["cell"] != NO_CELL)[0]
+    collected /= np.maximum(entered, 1)
     centres = (np.arange(bins) + 0.5) / bins
     x_mm, y_mm = np.meshgrid(centres * outline["span_x"], centres * outline["span_y"])
     stderr = np.sqrt(collected * (1 - collected) / np.maximum(entered, 1))

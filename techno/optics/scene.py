@@ -106,14 +106,14 @@ def _patches(scenario: Scenario, face: int) -> list[tuple[float, ...]]:
         if cell.layout in ("edge", "upright") or _medium_of(scenario, cell.layer) != face:
             continue
         if cell.layout == "full":
-            patches.append((number, 0, 0, 0, 1, 0, 1))
+            patches.append((number, 0, 0, 0, 1, 0, 1, 0, 0))
         elif cell.size_mm is not None:
             per_mm = 1 / grid_pitch_mm(cell)
             half = cell.size_mm * per_mm / 2
-            patches.append((number, per_mm, per_mm, *(0.5 - half, 0.5 + half) * 2))
+            patches.append((number, per_mm, per_mm, *(0.5 - half, 0.5 + half) * 2, 0, 0))
         for x, y, width, height in cell.rectangles_mm or ():
             bounds = (x / width_mm, (x + width) / width_mm, y / height_mm, (y + height) / height_mm)
-            patches.append((number, 1 / width_mm, 1 / height_mm, *bounds))
+            patches.append((number, 1 / width_mm, 1 / height_mm, *bounds, 0, 0))
     return patches
 
 
@@ -204,7 +204,7 @@ def build_scene(scenario: Scenario, line_nm: tuple[float, ...]) -> Scene:
     black = scenario.device.edges == "black"
     faces, coatings, patches = _faces(scenario, line_nm)
     emitters = [
-        (_medium_of(scenario, p.layer), _EMITTERS[p.emitter], p.trapped_fraction or 0.0, p.red_shift_only)
+        (_medium_of(scenario, p.layer), _EMITTERS[p.emitter], p.trapped_fraction or 0.0, p.red_shift_only, False)
         for p in luminophores
     ]
     return Scene(
@@ -215,6 +215,7 @@ def build_scene(scenario: Scenario, line_nm: tuple[float, ...]) -> Scene:
         faces=faces,
         coatings=coatings,
         patches=patches,
+        corners=np.empty((0, 2)),
         walls=_walls(scenario),
         edge_cells=_edge_cells(scenario),
         cells=_records(

@@ -4,10 +4,9 @@ import math
 
 import numpy as np
 
-from techno.jit import inlined
+from techno.jit import by_shape, inlined
 from techno.optics.kernel.layout import (
     DIFFUSES_AT_FACE,
-    DIFFUSES_AT_X_EDGE,
     DIPOLE,
     ISOTROPIC,
     PATTERN_AZIMUTH_BINS,
@@ -75,7 +74,7 @@ def point(photon: Record, index: float, cosine: float, along_x: float, along_y: 
 
 
 @inlined
-def _point_along(photon: Record, index: float, x: float, y: float, z: float) -> None:
+def point_along(photon: Record, index: float, x: float, y: float, z: float) -> None:
     lateral = math.sqrt(x * x + y * y)
     if lateral > 0:
         point(photon, index, z, x / lateral, y / lateral)
@@ -123,19 +122,22 @@ def scatter(scene: Scene, photon: Record) -> None:
     lateral = forward * sine + in_plane * cosine
     x = lateral * photon.along_x - across * photon.along_y
     y = lateral * photon.along_y + across * photon.along_x
-    _point_along(photon, medium.index, x, y, forward * cosine - in_plane * sine)
+    point_along(photon, medium.index, x, y, forward * cosine - in_plane * sine)
 
 
 @inlined
-def diffuse(scene: Scene, photon: Record, event: int) -> None:
-    """Send the photon back from the face or edge that it has met, by Lambert's law."""
+def diffuse_in_stack(scene: Scene, photon: Record, event: int) -> None:
+    """Send the photon back from a face, or from the edge whose outward normal is its azimuth, by Lambert's law."""
     normal = math.sqrt(photon.u_polar)
     first, second = around(scene.circle, photon.u_azimuth)
     first, second = first * sine_of(normal), second * sine_of(normal)
     if event == DIFFUSES_AT_FACE:
         x, y, z = first, second, -normal if photon.heading else normal
-    elif event == DIFFUSES_AT_X_EDGE:
-        x, y, z = -math.copysign(normal, photon.along_x), first, second
     else:
-        x, y, z = first, -math.copysign(normal, photon.along_y), second
-    _point_along(photon, scene.media[photon.wavelength_index, photon.medium].index, x, y, z)
+        first *= math.copysign(1.0, photon.along_x - photon.along_y)
+        x = -normal * photon.along_x - first * photon.along_y
+        y, z = first * photon.along_x - normal * photon.along_y, second
+    point_along(photon, scene.media[photon.wavelength_index, photon.medium].index, x, y, z)
+
+
+diffuse = by_shape(diffuse_in_stack)

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from techno.jit import inlined
+from techno.jit import by_shape, inlined
 from techno.optics.kernel.layout import (
     BACK,
     BARE,
@@ -75,8 +75,8 @@ def _fold(position: float, size: float) -> tuple[float, bool]:
     return max(min(position, 2 * size - position), 0.0), position > size
 
 
-@inlined
-def _trapped_between_edges(scene: Scene, photon: Record, axis: int) -> bool:
+@by_shape
+def trapped_between_edges(scene: Scene, photon: Record, axis: int) -> bool:
     """Whether both polished edges across an axis reflect the photon totally."""
     bare = scene.edge_cells[photon.medium, 2 * axis] == NO_CELL
     bare &= scene.edge_cells[photon.medium, 2 * axis + 1] == NO_CELL
@@ -84,8 +84,8 @@ def _trapped_between_edges(scene: Scene, photon: Record, axis: int) -> bool:
     return bool(bare & (index * index - (photon.beta * along) ** 2 >= 1))
 
 
-@inlined
-def _next_wall(scene: Scene, photon: Record, folds_x: bool, folds_y: bool) -> tuple[float, int, float]:
+@by_shape
+def next_wall(scene: Scene, photon: Record, folds_x: bool, folds_y: bool) -> tuple[float, int, float]:
     """The lateral distance to the next edge or plane of an upright cell, with that plane's axis and position."""
     outline = scene.outline[0]
     if outline.edges == PERIODIC and len(scene.walls) == 0:
@@ -93,7 +93,14 @@ def _next_wall(scene: Scene, photon: Record, folds_x: bool, folds_y: bool) -> tu
     edge_x, edge_y = outline.width * (photon.along_x > 0), outline.height * (photon.along_y > 0)
     to_x = math.inf if folds_x | (photon.along_x == 0) else (edge_x - photon.x) / photon.along_x
     to_y = math.inf if folds_y | (photon.along_y == 0) else (edge_y - photon.y) / photon.along_y
-    nearest, axis, position = min(to_x, to_y), int(to_y < to_x), edge_y if to_y < to_x else edge_x
+    return nearer_upright(scene, photon, min(to_x, to_y), int(to_y < to_x), edge_y if to_y < to_x else edge_x)
+
+
+@inlined
+def nearer_upright(
+    scene: Scene, photon: Record, nearest: float, axis: int, position: float
+) -> tuple[float, int, float]:
+    """The given wall, or the plane of an upright cell that comes before it."""
     for number in range(len(scene.walls)):
         wall = scene.walls[number]
         start, along = (photon.y, photon.along_y) if wall.axis else (photon.x, photon.along_x)
@@ -103,9 +110,9 @@ def _next_wall(scene: Scene, photon: Record, folds_x: bool, folds_y: bool) -> tu
     return max(nearest, 0.0), axis, position
 
 
-@inlined
-def _move(scene: Scene, photon: Record, run: float, folds_x: bool, folds_y: bool) -> None:
-    """Go `run` along the azimuth."""
+@by_shape
+def move(scene: Scene, photon: Record, run: float, folds_x: bool, folds_y: bool) -> None:
+    """Go `run` along the azimuth, turning at the edges that the path is folded between."""
     photon.x += run * photon.along_x
     photon.y += run * photon.along_y
     if folds_x | folds_y:
@@ -181,7 +188,7 @@ def _bounce(
 
 
 @inlined
-def fly(scene: Scene, photon: Record, legs: Table, step_limit: int, path: Table) -> int:
+def fly_in_stack(scene: Scene, photon: Record, legs: Table, step_limit: int, path: Table) -> int:
     """Carry the photon until it collides, is reflected diffusely or ends, and say which."""
     drawn = len(path) > 0
     planned = np.int64(photon.medium) + 1, np.int64(photon.medium) - 1  # the first and last planned: none yet
@@ -196,9 +203,9 @@ def fly(scene: Scene, photon: Record, legs: Table, step_limit: int, path: Table)
             planned = min(planned[0], photon.medium), max(planned[1], photon.medium)
         if to_wall < 0:
             folding = leg.guided & polished
-            folds_x = folding & _trapped_between_edges(scene, photon, 0)
-            folds_y = folding & _trapped_between_edges(scene, photon, 1)
-            to_wall, axis, wall = _next_wall(scene, photon, folds_x, folds_y)
+            folds_x = folding & trapped_between_edges(scene, photon, 0)
+            folds_y = folding & trapped_between_edges(scene, photon, 1)
+            to_wall, axis, wall = next_wall(scene, photon, folds_x, folds_y)
         photon.steps += 1
         to_face = 1 - photon.z if photon.heading else photon.z
         depth_after, run_after = photon.depth - to_face * leg.depth, run + to_face * leg.run
@@ -218,14 +225,17 @@ def fly(scene: Scene, photon: Record, legs: Table, step_limit: int, path: Table)
             if to_face + survived < crossings:
                 photon.heading ^= survived % 2 > 0
                 photon.z = photon.heading
-                _move(scene, photon, run + (to_face + survived) * leg.run, folds_x, folds_y)
+                move(scene, photon, run + (to_face + survived) * leg.run, folds_x, folds_y)
                 return _leak(scene, photon)
         if crossings > 1e100:
             return CUT_OFF  # guided for ever, with nothing to meet
         _cross(photon, leg, crossings)
-        _move(scene, photon, run + crossings * leg.run, folds_x, folds_y)
+        move(scene, photon, run + crossings * leg.run, folds_x, folds_y)
         run, to_wall = 0.0, -1.0
         note_point(path, photon, run)
         event = COLLIDES if until_collision <= until_wall else meet_wall(scene, photon, axis, wall)
-    _move(scene, photon, run, False, False)
+    move(scene, photon, run, False, False)
     return event
+
+
+fly = by_shape(fly_in_stack)

@@ -16,7 +16,7 @@ Table: TypeAlias = NDArray[Any]
 FRONT, BACK, BACK_SCATTERED, CUT_OFF, EDGE, EDGE_TREATMENT, HOST, LUMINOPHORE, COATING, CELL_INACTIVE, CELL = range(11)
 PLACE = 16
 # What happens to a photon that goes on.
-FLYING, COLLIDES, SCATTERS, DIFFUSES_AT_FACE, DIFFUSES_AT_X_EDGE, DIFFUSES_AT_Y_EDGE, EMITS, ENTERS = range(-1, -9, -1)
+FLYING, COLLIDES, SCATTERS, DIFFUSES_AT_FACE, DIFFUSES_AT_EDGE, EMITS, ENTERS = range(-1, -8, -1)
 
 BARE, FILTER, MIRROR, DIFFUSE, PERIODIC = range(5)  # faces and edges; a black edge is a mirror that reflects nothing
 ISOTROPIC, DIPOLE, STEP, PATTERN = range(4)
@@ -39,13 +39,16 @@ FACE = _record(
     kind="i8", start="i8", side_step="i8", polarisation_step="i8", angle_step="i8", angles="i8",
     first_patch="i8", end_patch="i8",
 )  # fmt: skip
-# Flat cell area: where the position, in periods, has its fractional part between the bounds.
-PATCH = _record(cell="i8", per_x="f8", per_y="f8", x0="f8", x1="f8", y0="f8", y1="f8")
+# Flat cell area: where the position, in periods, has its fractional part between the bounds, and is inside
+# the polygon of Scene.corners[first_corner:end_corner] if there is one.
+PATCH = _record(
+    cell="i8", per_x="f8", per_y="f8", x0="f8", x1="f8", y0="f8", y1="f8", first_corner="i8", end_corner="i8"
+)
 # An upright cell, across `axis` (0 is x) at `position`, reaching from `low` to `high` along the other axis.
 WALL = _record(cell="i8", medium="i8", axis="i8", position="f8", low="f8", high="f8")
 # active[DOWN] is the face that light going down, or toward +x or +y, meets. A coupling index of 0 is a match.
 CELL_FACES = _record(shading="f8", coupling_index="f8", active=("u1", (2,)))
-EMITTER = _record(medium="i8", kind="i8", trapped="f8", red_shift_only="?")
+EMITTER = _record(medium="i8", kind="i8", trapped="f8", red_shift_only="?", between_cells="?")
 # Photons start within span_x by span_y, which tiles cover.
 # `aim_face` is the first face with a pattern of cells, or 0.
 OUTLINE = _record(
@@ -86,6 +89,8 @@ LEG = _record(
     guided="?",
     total=("u1", (2,)),
 )
+# Where a photon entered and where it ended. `layer_position` is 0 at the front face and 1 at the first layer's back.
+JOURNEY = _record(from_x="f8", from_y="f8", x="f8", y="f8", layer_position="f8", cell="i8", emissions="i8")
 # A replicate's work: photons `next` to `end`, and what it has learnt about photons that never finish.
 JOB = _record(next="i8", end="i8", step_limit="i8", longest="i8", exhausted="i8")
 
@@ -97,6 +102,10 @@ class Choices(NamedTuple):
     guide: Table
 
 
+class Rectangle(NamedTuple):
+    """The shape that the kernel's functions assume. Other shapes replace those that are marked `by_shape`."""
+
+
 class Scene(NamedTuple):
     outline: Table  # one OUTLINE
     thickness: Table  # [medium]
@@ -105,6 +114,7 @@ class Scene(NamedTuple):
     faces: Table
     coatings: Table
     patches: Table
+    corners: Table  # [corner, (x, y)], in periods
     walls: Table
     edge_cells: Table  # [medium, side]: left, right, bottom, top
     cells: Table
@@ -119,6 +129,7 @@ class Scene(NamedTuple):
     circle: Table  # cosines and sines around a turn
     endings: Table  # [fate + PLACE * place]: the row of the tallies
     energy_uev: Table  # [wavelength], in whole µeV
+    shape: Any = Rectangle()  # a named tuple; it stays the last field
 
 
 class Launch(NamedTuple):
@@ -145,5 +156,5 @@ class Tallies(NamedTuple):
     emitted_uev: Table  # [ending of luminescence, incident wavelength]: the energy that it ends with
     pumped_at: Table  # [cell, last emitter, incident wavelength]
     emitted_at: Table  # [cell, last emitter, final wavelength]
-    places: Table  # [collected by a cell or not, y, x] where photons entered; usually empty
+    journeys: Table  # [replicate, photon], of the latest photons in turn; usually empty
     path: Table  # [point, (x, y, medium + z, wavelength)]; usually empty

@@ -8,7 +8,7 @@ import numpy as np
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from techno.jit import compiled_in_place, inlined
+from techno.jit import by_shape, compiled_in_place, inlined
 from techno.optics.kernel import streams
 from techno.optics.kernel.directions import around, diffuse, emit, scatter
 from techno.optics.kernel.flight import fly, note_point
@@ -29,6 +29,7 @@ from techno.optics.kernel.layout import (
     HOST,
     LUMINOPHORE,
     MOST_EMISSIONS,
+    NO_CELL,
     PHOTON,
     PLACE,
     SCATTERS,
@@ -41,7 +42,7 @@ from techno.optics.kernel.layout import (
     Tallies,
 )
 from techno.optics.kernel.streams import choose, sobol_advance, sobol_seek, substream, to_unit, two_uniforms, uniform
-from techno.optics.kernel.surfaces import cell_at, face_response, normal_index
+from techno.optics.kernel.surfaces import cell_at, face_response, in_line_with_cell, normal_index
 
 STEPS_PER_CALL = 3_000_000  # some tens of milliseconds, after which Python can report progress or stop
 
@@ -61,6 +62,12 @@ def _photon_on_stack(typing_context: Any) -> Any:
 _new_photon = intrinsic(_photon_on_stack)
 
 
+@by_shape
+def inside(scene: Scene, x: float, y: float) -> bool:
+    """Whether a point of the box round the device is on the device."""
+    return True
+
+
 @inlined
 def _place(scene: Scene, photon: Record, beam: Record, column: int, sobol: Table) -> None:
     """Anywhere in the light's opening, or in the given column of the beam. The place within a tile is stratified."""
@@ -75,13 +82,15 @@ def _place(scene: Scene, photon: Record, beam: Record, column: int, sobol: Table
     if (outline.tiles_x == 1) & (outline.tiles_y == 1) & (beam.column_face < 0):
         streams.skip(photon, 1)
         photon.x, photon.y = u_x * outline.tile_x, u_y * outline.tile_y
-        return
+        if inside(scene, photon.x, photon.y):
+            return
     while True:
         which_x, which_y = two_uniforms(photon)
         photon.x = (int(which_x * outline.tiles_x) + u_x) * outline.tile_x
         photon.y = (int(which_y * outline.tiles_y) + u_y) * outline.tile_y
         covered = column if beam.column_face < 0 else cell_at(scene, scene.faces[beam.column_face], photon.x, photon.y)
-        if (covered == column) & (photon.x < outline.span_x) & (photon.y < outline.span_y):
+        within = (photon.x < outline.span_x) & (photon.y < outline.span_y)
+        if (covered == column) & within and inside(scene, photon.x, photon.y):
             return
         u_x, u_y = two_uniforms(photon)
 
@@ -102,7 +111,7 @@ def _aim(scene: Scene, photon: Record) -> None:
 
 
 @inlined
-def _enter(scene: Scene, photon: Record, beam: Record, sobol: Table) -> int:
+def enter_stack(scene: Scene, photon: Record, beam: Record, sobol: Table) -> int:
     """Come from the beam or the sky and meet the front face."""
     u_sky = to_unit(sobol[streams.SKY_POLAR])
     if u_sky < beam.diffuse_fraction:
@@ -118,6 +127,9 @@ def _enter(scene: Scene, photon: Record, beam: Record, sobol: Table) -> int:
         return FRONT if u < transmittance + reflectance else COATING
     photon.z, photon.depth = 0.0, -math.log(u / transmittance)
     return FLYING
+
+
+enter = by_shape(enter_stack)
 
 
 @inlined
@@ -137,7 +149,7 @@ def _begin(scene: Scene, launch: Launch, photon: Record, sobol: Table) -> int:
     photon.u_wavelength, photon.u_depth = to_unit(sobol[streams.WAVELENGTH]), to_unit(sobol[streams.DEPTH])
     _place(scene, photon, beam, start.column, sobol)
     if start.event == ENTERS:
-        return _enter(scene, photon, beam, sobol)
+        return enter(scene, photon, beam, sobol)
     through = 1.0
     if start.event != DIFFUSES_AT_FACE:
         # The beam is known to collide in this layer, so the depth is drawn from an exponential cut at its far face.
@@ -162,6 +174,9 @@ def _collide(scene: Scene, photon: Record) -> int:
         if scene.emitters[number].medium == photon.medium:
             share -= scene.emitter_absorption[photon.wavelength_index, number]
             if share < 0:
+                if scene.emitters[number].between_cells and in_line_with_cell(scene, photon.x, photon.y):
+                    photon.depth = -math.log(uniform(photon))  # there is none here, so nothing happens
+                    return FLYING
                 photon.emitter = number
                 return EMITS if u_yield < scene.plqy[photon.wavelength_index, number] else LUMINOPHORE + PLACE * number
     return SCATTERS if share < medium.scattering else int(HOST + PLACE * (photon.medium - 1))
@@ -228,10 +243,10 @@ def _count_arrival(tallies: Tallies, replicate: int, photon: Record, cell: int, 
 
 
 @inlined
-def _count_place(scene: Scene, places: Table, collected: bool, x: float, y: float) -> None:
-    outline, (_, rows, columns) = scene.outline[0], places.shape
-    across, along = x / outline.span_x, y / outline.span_y
-    places[int(collected), min(int(along * rows), rows - 1), min(int(across * columns), columns - 1)] += 1
+def _note_journey(journey: Record, photon: Record, ending: int, from_x: float, from_y: float) -> None:
+    journey.from_x, journey.from_y, journey.x, journey.y = from_x, from_y, photon.x, photon.y
+    journey.layer_position, journey.emissions = photon.medium - 1 + photon.z, photon.emissions
+    journey.cell = ending // PLACE if ending % PLACE == CELL else NO_CELL
 
 
 @inlined
@@ -274,8 +289,10 @@ def run_jobs(
             _count(scene, tallies, replicate, photon, int(ended), incident)
             if ended % PLACE == CELL:
                 _count_arrival(tallies, replicate, photon, int(ended // PLACE), incident, sobol)
-            if tallies.places.size:
-                _count_place(scene, tallies.places, bool(ended % PLACE == CELL), x, y)
+            if tallies.journeys.size:
+                _note_journey(
+                    tallies.journeys[replicate, job.next % tallies.journeys.shape[1]], photon, int(ended), x, y
+                )
             _learn(job, photon, int(ended))
             sobol_advance(sobol, job.next)
             job.next += 1

@@ -4,14 +4,13 @@ import math
 
 import numpy as np
 
-from techno.jit import compiled_in_place, inlined
+from techno.jit import by_shape, compiled_in_place, inlined
 from techno.optics.kernel.layout import (
     BARE,
     CELL,
     CELL_INACTIVE,
     DIFFUSE,
-    DIFFUSES_AT_X_EDGE,
-    DIFFUSES_AT_Y_EDGE,
+    DIFFUSES_AT_EDGE,
     EDGE,
     EDGE_TREATMENT,
     FILTER,
@@ -77,15 +76,45 @@ def face_response(
 
 
 @inlined
+def _on_patch(scene: Scene, patch: Record, x: float, y: float) -> bool:
+    across, along = x * patch.per_x, y * patch.per_y
+    across, along = across - np.floor(across), along - np.floor(along)
+    if not (patch.x0 <= across) & (across <= patch.x1) & (patch.y0 <= along) & (along <= patch.y1):
+        return False
+    return patch.first_corner == patch.end_corner or in_polygon(
+        scene.corners, patch.first_corner, patch.end_corner, across, along
+    )
+
+
+@inlined
+def in_polygon(corners: Table, first: int, end: int, x: float, y: float) -> bool:
+    """A point is inside if an odd number of sides pass to its right."""
+    odd, x0, y0 = False, corners[end - 1, 0], corners[end - 1, 1]
+    for number in range(first, end):
+        x1, y1 = corners[number, 0], corners[number, 1]
+        if (y0 > y) != (y1 > y):
+            odd ^= x < x0 + (y - y0) * (x1 - x0) / (y1 - y0)
+        x0, y0 = x1, y1
+    return odd
+
+
+@inlined
 def cell_at(scene: Scene, face: Record, x: float, y: float) -> int:
     """The cell that covers a point of a face."""
     for number in range(face.first_patch, face.end_patch):
         patch = scene.patches[np.uint32(number)]
-        across, along = x * patch.per_x, y * patch.per_y
-        across, along = across - np.floor(across), along - np.floor(along)
-        if (patch.x0 <= across) & (across <= patch.x1) & (patch.y0 <= along) & (along <= patch.y1):
+        if _on_patch(scene, patch, x, y):
             return int(patch.cell)
     return NO_CELL
+
+
+@inlined
+def in_line_with_cell(scene: Scene, x: float, y: float) -> bool:
+    """Whether a piece of a pattern of cells lies in front of a point or behind it."""
+    for number in range(len(scene.patches)):
+        if scene.patches[number].per_x > 0 and _on_patch(scene, scene.patches[number], x, y):
+            return True
+    return False
 
 
 @inlined
@@ -108,7 +137,7 @@ def meet_cell(scene: Scene, photon: Record, cell: int, heading: int) -> int:
 
 
 @inlined
-def _upright_cell(scene: Scene, photon: Record, axis: int, position: float) -> int:
+def upright_cell(scene: Scene, photon: Record, axis: int, position: float) -> int:
     other = photon.x if axis else photon.y
     for number in range(len(scene.walls)):
         wall = scene.walls[number]
@@ -119,21 +148,21 @@ def _upright_cell(scene: Scene, photon: Record, axis: int, position: float) -> i
 
 
 @inlined
-def _meet_edge(scene: Scene, photon: Record, axis: int, along: float, outer_index: float, cell: int) -> int:
-    """An edge with air behind it, or a clear film and then a cell. FLYING is a specular reflection."""
+def _meet_clear_side(scene: Scene, photon: Record, side: int, along: float, outer_index: float, cell: int) -> int:
+    """An edge with air behind it, or a clear film and then a cell."""
     index = scene.media[photon.wavelength_index, photon.medium].index
     edge_beta, back = normal_index(index, photon.beta * along), FLYING  # n sin(angle of incidence)
     if scene.outline[0].roughness > 0:
         u_rough, u_angle = two_uniforms(photon)
         if u_rough < scene.outline[0].roughness:
-            edge_beta, back = index * math.sqrt(u_angle), DIFFUSES_AT_Y_EDGE if axis else DIFFUSES_AT_X_EDGE
+            edge_beta, back = index * math.sqrt(u_angle), DIFFUSES_AT_EDGE
     # s and p belong to the faces' plane of incidence, so an edge sees a mixture.
     u, u_polarisation = two_uniforms(photon)
     reflectance = fresnel(index, outer_index, edge_beta, int(u_polarisation < 0.5))
     if u < reflectance:
         return back
     if cell == NO_CELL:
-        return EDGE + PLACE * (2 * axis + int(along > 0))
+        return EDGE + PLACE * side
     while True:
         event = meet_cell(scene, photon, cell, 1)
         if event != FLYING:
@@ -143,32 +172,38 @@ def _meet_edge(scene: Scene, photon: Record, axis: int, along: float, outer_inde
 
 
 @inlined
+def meet_side(scene: Scene, photon: Record, side: int, along: float, cell: int, heading: int) -> int:
+    """Meet an edge, or a cell that stands upright. FLYING is a specular reflection, which the caller makes.
+
+    `side` is left, right, bottom or top, and `along` is the part of the azimuth along the normal.
+    """
+    edges = scene.outline[0].edges
+    outer_index = 1.0 * (edges == BARE) if cell == NO_CELL else scene.cells[cell].coupling_index
+    if outer_index:
+        return _meet_clear_side(scene, photon, side, along, outer_index, cell)
+    if cell != NO_CELL:
+        return meet_cell(scene, photon, cell, heading)
+    if uniform(photon) >= scene.edge_reflectance[photon.wavelength_index]:
+        return EDGE_TREATMENT + PLACE * side
+    return DIFFUSES_AT_EDGE if edges == DIFFUSE else FLYING
+
+
+@by_shape
 def meet_wall(scene: Scene, photon: Record, axis: int, position: float) -> int:
     """The photon has come to an edge, or to the plane of an upright cell. FLYING if it goes on as it was."""
     outline = scene.outline[0]
     along, size = (photon.along_y, outline.height) if axis else (photon.along_x, outline.width)
     onward = int(along > 0)
-    cell, heading, event = _upright_cell(scene, photon, axis, position), onward, FLYING
+    cell, heading, event = upright_cell(scene, photon, axis, position), onward, FLYING
     at_edge = position == (size if onward else 0.0)
     if cell == NO_CELL and at_edge:
         cell, heading = scene.edge_cells[photon.medium, np.uint32(2 * axis + onward)], 1
-    if cell != NO_CELL and scene.cells[cell].coupling_index:
-        event, along = _meet_edge(scene, photon, axis, along, scene.cells[cell].coupling_index, cell), -along
-    elif cell != NO_CELL:
-        event, along = meet_cell(scene, photon, cell, heading), -along
-    elif at_edge and outline.edges == PERIODIC:
-        position = size - position
-    elif at_edge and outline.edges == BARE:
-        event, along = _meet_edge(scene, photon, axis, along, 1.0, NO_CELL), -along
+    if cell != NO_CELL or (at_edge and outline.edges != PERIODIC):
+        event, along = meet_side(scene, photon, 2 * axis + onward, along, cell, heading), -along
     elif at_edge:
-        if uniform(photon) >= scene.edge_reflectance[photon.wavelength_index]:
-            event = EDGE_TREATMENT + PLACE * (2 * axis + onward)
-        elif outline.edges == DIFFUSE:
-            event = DIFFUSES_AT_Y_EDGE if axis else DIFFUSES_AT_X_EDGE
-        else:
-            along = -along
-    if event in (DIFFUSES_AT_X_EDGE, DIFFUSES_AT_Y_EDGE):
-        along = 2.0 * onward - 1  # a diffuse reflection goes back against this
+        position = size - position
+    if event == DIFFUSES_AT_EDGE:
+        photon.along_x, photon.along_y, along = 0.0, 0.0, 2.0 * onward - 1
     if axis:
         photon.y, photon.along_y = position, along
     else:
