@@ -52,7 +52,7 @@ def _grid(charts: Iterable[Chart]) -> str:
         if not isinstance(body, str):
             size, figure = f"height:{body.layout.height}px", escape(body.to_json())
             body = f'<div role="img" aria-label="{escape(chart.title)}" style="{size}" data-figure="{figure}"></div>'
-        heading = markup.title(chart.title, chart.caption)
+        heading = markup.heading(chart)
         return f'<div class="panel{" wide" * chart.wide}">{heading}{body}</div>'
 
     return f'<div class="grid">{"".join(map(panel, charts))}</div>'
@@ -102,7 +102,7 @@ def report_html(
         f'<section id="part-{number}">{f"<h2>{escape(name)}</h2>" * bool(number or len(results) > 1)}{body}</section>'
         for number, (name, body) in enumerate(parts)
     )
-    scripts = [get_plotlyjs().replace("\r\n", "\n"), _DRAW]
+    scripts = [get_plotlyjs().replace("\r\n", "\n"), markup.download_script() + _DRAW]
     hashes = " ".join(f"'sha256-{base64.b64encode(hashlib.sha256(s.encode()).digest()).decode()}'" for s in scripts)
     # The browser itself then refuses any other script and any request.
     policy = f"default-src 'none'; script-src {hashes}; style-src 'unsafe-inline'; img-src data: blob:"

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from html import escape
+from importlib.resources import files
 from typing import NamedTuple
 
 from plotly.graph_objects import Figure
@@ -24,6 +26,11 @@ STYLES = """
 .t-change{font-size:12px;font-weight:600}
 .t-better{color:#22935f}.t-worse{color:#dc4a5e}.t-same{opacity:.65;font-weight:400}
 .t-title{font-size:15px;font-weight:650}.t-caption{font-size:13px;opacity:.72;line-height:1.35}
+.t-save{float:right;margin-left:8px;white-space:nowrap;font-size:12px}
+.t-save button{font:inherit;color:inherit;opacity:.75;background:none;border:1px solid #8885;border-radius:5px;
+  padding:2px 6px;margin-left:4px;min-height:24px;cursor:pointer}
+.t-save button:hover,.t-save button:focus-visible{opacity:1;border-color:#ea6c1b}
+.t-save button:disabled{opacity:.35;cursor:progress}
 .t-scroll{overflow-x:auto}
 .t-table{border-collapse:collapse;width:100%;font-size:14px;font-variant-numeric:tabular-nums}
 .t-table th,.t-table td{padding:6px 10px;border-bottom:1px solid #8883;text-align:right;vertical-align:top}
@@ -42,7 +49,8 @@ STYLES = """
 
 
 # Plotly's other buttons include ones that send a chart to a website.
-PLOT_CONFIG = {"displaylogo": False, "responsive": True, "modeBarButtons": [["toImage", "resetScale2d"]]}
+PLOT_CONFIG = {"displaylogo": False, "responsive": True, "modeBarButtons": [["resetScale2d"]]}
+_DOWNLOADS = {"svg": "a vector drawing", "png": "a picture for print, 180 mm wide at 600 dpi", "csv": "its numbers"}
 
 
 @dataclass(frozen=True)
@@ -74,6 +82,21 @@ def lead(text: str) -> str:
 def title(text: str, caption: str) -> str:
     """The heading of a chart."""
     return f'<div class="t-title">{escape(text)}</div><div class="t-caption">{escape(caption)}</div>'
+
+
+def heading(chart: Chart) -> str:
+    """Its title and caption and, if it is a figure, the buttons that `download_script` serves."""
+    buttons = "".join(
+        f'<button type="button" data-download="{kind}" title="Download {what}" '
+        f'aria-label="Download {escape(chart.title)} as {kind.upper()}">{kind.upper()}</button>'
+        for kind, what in _DOWNLOADS.items()
+    )
+    return f'<div class="t-save">{buttons}</div>' * isinstance(chart.body, Figure) + title(chart.title, chart.caption)
+
+
+@cache
+def download_script() -> str:
+    return files("techno.report").joinpath("downloads.js").read_text("utf-8")
 
 
 def bullets(lines: Iterable[str]) -> str:
