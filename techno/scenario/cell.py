@@ -24,7 +24,8 @@ from techno.scenario.outline import SIDES
 from techno.scenario.shape import Optical, sample, spectrum
 from techno.scenario.table import Table, specs
 from techno.spectra.constants import HC_EV_NM
-from techno.spectra.grid import NODES_NM
+from techno.spectra.grid import MAX_NM, MIN_NM, NODES_NM
+from techno.spectra.spectrum import Array, Spectrum
 
 PERIMETER_K = 300.0  # the temperature at which `perimeter_current_na_per_cm` holds
 _BLIND = 0.1  # Estimate: 0.05 to 0.2. The share of its best response below which a cell counts as blind.
@@ -194,10 +195,32 @@ class Cell(Table):
     absorptance: float = number(
         0.98,
         "Stack absorptance",
-        "Of all the junctions in one normal pass, above the bandgap. It multiplies the quantum efficiency.",
+        "Of all the junctions in one normal pass: above the bandgap, or with an absorption spectrum at the design "
+        "wavelength. It multiplies the quantum efficiency.",
         unit="fraction", ge=1e-4, le=1,
         source="D. Xia, thesis on photonic power converters, section 7.2: a stack designed to absorb 98%.",
         optical=False,
+    )  # fmt: skip
+    absorption_per_cm: Optical | None = spectrum(
+        None,
+        "Absorption spectrum",
+        "Of the absorber, base e, in place of a step at the bandgap. The cell is as thick as gives its absorptance at "
+        "the design wavelength. Beyond a file's red end nothing is absorbed.",
+        "absorption_per_cm",
+        constant=False, unit="1/cm", ge=0, le=1e9, optical=False,
+    )  # fmt: skip
+    design_wavelength_nm: float | None = number(
+        None,
+        "Design wavelength",
+        "With an absorption spectrum: where the absorptance holds, and for which a stack's junctions are divided.",
+        unit="nm", ge=MIN_NM, le=MAX_NM, optical=False,
+    )  # fmt: skip
+    emission_angle_deg: float = number(
+        90.0,
+        "Emission angle",
+        "The half-angle, in air, of the cone to which an ideal filter confines the cell's emission. It cuts the "
+        "radiative loss through the front by sin² of the angle. All the light must arrive within the same cone.",
+        unit="°", ge=0.01, le=90, when=("layout", "grid", "rectangles", "full"), optical=False,
     )  # fmt: skip
     internal_radiative_efficiency: float = number(
         1.0,
@@ -247,14 +270,38 @@ class Cell(Table):
     @cached_property
     def responds(self) -> NDArray[np.bool_]:
         """Whether the cells give current at each wavelength of the grid."""
+        if self.absorption_per_cm is not None:
+            eqe = sample(self.eqe, NODES_NM, 0.0) * (1 - (1 - self.absorptance) ** self.relative_absorption(NODES_NM))
+            return np.asarray(eqe > _BLIND * eqe.max())
         # A built-in EQE follows the bandgap, so its edge is taken from that.
         if isinstance(self.eqe, float) or (self.material and "eqe" not in self.model_fields_set):
             return np.asarray(HC_EV_NM / self.bandgap_ev >= NODES_NM)
         eqe = sample(self.eqe, NODES_NM, 0.0)
         return np.asarray(eqe > _BLIND * eqe.max())
 
+    def relative_absorption(self, wavelength_nm: Array) -> Array:
+        """The absorption spectrum over its value at the design wavelength."""
+        assert self.absorption_per_cm is not None and self.design_wavelength_nm is not None
+        per_cm = sample(self.absorption_per_cm, wavelength_nm)
+        if isinstance(self.absorption_per_cm, Spectrum):
+            per_cm = per_cm * (wavelength_nm <= self.absorption_per_cm.wavelength_nm[-1])
+        return np.asarray(per_cm / sample(self.absorption_per_cm, self.design_wavelength_nm))
+
+    def _absorption_problems(self) -> Iterator[Problem]:
+        design_nm = self.design_wavelength_nm
+        if self.absorption_per_cm is None:
+            if design_nm is not None:
+                yield Problem("design_wavelength_nm", "applies only with absorption_per_cm")
+        elif design_nm is None:
+            yield Problem("design_wavelength_nm", "missing; with absorption_per_cm it says where the absorptance holds")
+        elif not sample(self.absorption_per_cm, design_nm, 0.0) > 1e-6:
+            yield Problem("design_wavelength_nm", f"found {design_nm:g}, where absorption_per_cm is zero or not given")
+
     def _problems(self) -> Iterator[Problem]:
         changed = {name for name, spec in specs(Cell).items() if getattr(self, name) != spec.default}
+        yield from self._absorption_problems()
+        if self.absorption_per_cm is not None:
+            changed.discard("absorptance")
         if self.junctions is None:
             yield from (Problem(name, "applies only with junctions") for name in _STACK_ONLY if name in changed)
             return

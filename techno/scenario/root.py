@@ -8,6 +8,7 @@ from typing import Any, Self
 from pydantic import ValidationError
 
 from techno.errors import InputError, Problem, refuse, shown, suggest
+from techno.scenario.acceptance import acceptance_problems
 from techno.scenario.building import Building
 from techno.scenario.cell import Cell
 from techno.scenario.coating import Coating
@@ -232,6 +233,7 @@ class Scenario(Table):
             yield Problem("layers", "missing; cells need at least one layer, which may be air")
         elif all({cell.layer, *(cell.layers or ())} <= {None, *self.layers} for cell in self.cells.values()):
             yield from layout_problems(self.cells, self.device, self.layers)
+        yield from acceptance_problems(self)
         for path in self.uncertain:
             try:
                 if not find(self, path).is_number:
