@@ -10,7 +10,7 @@ from techno.errors import Problem
 from techno.scenario.fields import (
     REQUIRED,
     choice,
-    choices,
+    declare,
     flag,
     fraction,
     integer,
@@ -20,8 +20,9 @@ from techno.scenario.fields import (
     references,
     rows,
 )
-from techno.scenario.outline import SIDES
+from techno.scenario.outline import SIDES, Corners, box_corners
 from techno.scenario.shape import Optical, sample, spectrum
+from techno.scenario.shape_fields import PolygonsSpec, SidesSpec
 from techno.scenario.table import Table, specs
 from techno.spectra.constants import HC_EV_NM
 from techno.spectra.grid import MAX_NM, MIN_NM, NODES_NM
@@ -29,9 +30,10 @@ from techno.spectra.spectrum import Array, Spectrum
 
 PERIMETER_K = 300.0  # the temperature at which `perimeter_current_na_per_cm` holds
 _BLIND = 0.1  # Estimate: 0.05 to 0.2. The share of its best response below which a cell counts as blind.
+PATTERNED = ("grid", "rectangles", "polygons")  # the flat layouts that leave part of a face open
 _EDGE = ("layout", "edge")
 _GRID = ("layout", "grid")
-_IN_LAYER = ("layout", "grid", "rectangles", "full", "upright")
+_IN_LAYER = ("layout", "grid", "rectangles", "polygons", "full", "upright")
 _STACK_ONLY = (
     "absorptance", "internal_radiative_efficiency", "refractive_index", "top_surface", "bottom_surface",
     "junction_thickness",
@@ -45,16 +47,22 @@ class Cell(Table):
     layout: str = choice(
         REQUIRED,
         "Layout",
-        "edge cells cover the edges of some or all layers; grid, rectangles and full ones lie on a layer's back "
-        "face; upright ones stand in a layer.",
-        ("edge", "grid", "rectangles", "full", "upright"),
+        "edge cells cover the edges of some or all layers; grid, rectangles, polygons and full ones lie on a "
+        "layer's back face; upright ones stand in a layer.",
+        ("edge", "grid", "rectangles", "full", "upright", "polygons"),
     )
     layer: str | None = reference(
         None, "Layer", "The layer that they lie behind or stand in.", "layers", when=_IN_LAYER, needed=True
     )
-    sides: tuple[str, ...] = choices(
-        SIDES, "Sides", "The edges that carry cells: left is x = 0, bottom is y = 0.", SIDES, when=_EDGE
-    )
+    sides: tuple[str, ...] = declare(
+        SidesSpec(
+            "choices",
+            "Sides",
+            "The edges that carry cells, by the way that they face: left is -x, bottom is -y. A rod's ends are bottom "
+            "and top. A polygon's sides also have numbers: 1 runs from its first corner to its second.",
+            SIDES, choices=SIDES, when=_EDGE,
+        )
+    )  # fmt: skip
     layers: tuple[str, ...] | None = references(
         "Layers covered", "The layers whose edges the cells cover. Without it, all of them.", "layers", when=_EDGE
     )
@@ -77,6 +85,15 @@ class Cell(Table):
         ("x", "y", "width", "height"),
         unit="mm", ge=0, le=1e7, when=("layout", "rectangles", "upright"), needed=True,
     )  # fmt: skip
+    polygons_mm: tuple[Corners, ...] | None = declare(
+        PolygonsSpec(
+            "rows",
+            "Polygons",
+            "The corners of each cell, in order round it, from the bottom left corner of the device. In a workbook or "
+            "a text box, each line is one cell: x, y, x, y and so on.",
+            unit="mm", ge=0, le=1e7, when=("layout", "polygons"), needed=True,
+        )
+    )  # fmt: skip
     facing: str = choice(
         "front",
         "Active face",
@@ -87,7 +104,7 @@ class Cell(Table):
     in_series: int = integer(
         1,
         "Groups in series",
-        "The sides or rectangles, in the order listed, make this many equal groups in series, each of pieces in "
+        "The sides, rectangles or polygons, as listed, make this many equal groups in series, each of pieces in "
         "parallel: 4 puts four edges in series. A grid or a full cell is divided into groups that are evenly lit.",
         ge=1, le=1e6,
     )  # fmt: skip
@@ -266,6 +283,11 @@ class Cell(Table):
     density_g_per_cm3: float | None = number(
         None, "Density", "For mass and life cycle.", unit="g/cm³", ge=0, le=30, optical=False
     )
+
+    @property
+    def pieces_mm(self) -> tuple[Corners, ...]:
+        """The corners of each piece that is listed as a rectangle or a polygon."""
+        return self.polygons_mm or tuple(box_corners(*box) for box in self.rectangles_mm or ())
 
     @cached_property
     def responds(self) -> NDArray[np.bool_]:

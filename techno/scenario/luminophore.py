@@ -80,6 +80,11 @@ class Luminophore(Table):
         "It needs the molar absorption coefficient, or else the molar mass with the one by mass or a loading.",
         unit="mol/L", ge=0, le=100, one_of="amount",
     )  # fmt: skip
+    between_cells: bool = flag(
+        False,
+        "Only between the cells",
+        "Leaves the luminophore out wherever a grid, rectangle or polygon cell lies in front of it or behind it.",
+    )
     reference_nm: float | None = number(
         None,
         "Reference wavelength",

@@ -22,6 +22,7 @@ from techno.scenario.light import Light, Trace
 from techno.scenario.luminophore import Luminophore
 from techno.scenario.paths import Draft, assign, find
 from techno.scenario.shape import sample
+from techno.scenario.shape_checks import body_problems, resized, sizes_that_follow
 from techno.scenario.site import Site
 from techno.scenario.stack import Device, Layer
 from techno.scenario.table import Table, alternatives, problems_of, specs
@@ -78,7 +79,7 @@ def _without_lost_partners(before: Mapping[str, Uncertain], after: Mapping[str, 
 def _given_instead(scenario: Table, path: str) -> str | None:
     """The input that a number is worked out from, as an optical density is from a concentration."""
     if not find(scenario, path).spec.one_of:
-        return None
+        return sizes_that_follow(find(scenario, "device.shape").value).get(path)
     parent, _, name = path.rpartition(".")
     part = find(scenario, parent).value
     if not isinstance(part, Table):
@@ -139,7 +140,8 @@ class Scenario(Table):
 
     def __repr__(self) -> str:
         parts = "".join(f", {name}={list(named)}" for name in MAX_PARTS if (named := getattr(self, name)))
-        return f"Scenario({self.name!r}, {self.device.width_m:g} x {self.device.height_m:g} m{parts})"
+        shape = "" if self.device.shape == "rectangle" else f" {self.device.shape}"
+        return f"Scenario({self.name!r}, {self.device.width_m:g} x {self.device.height_m:g} m{shape}{parts})"
 
     __str__ = __repr__
 
@@ -166,7 +168,7 @@ class Scenario(Table):
         the layer above is given a coating on the same face.
         """
         draft, problems = Draft(self), list[Problem]()
-        for path, value in changes.items():
+        for path, value in resized(self.device, changes).items():
             try:
                 assign(draft, str(path), value)
             except InputError as error:
@@ -229,7 +231,9 @@ class Scenario(Table):
                 yield from (Problem(f"luminophores.{name}.{key}", why) for key, why in luminophore.host_problems(layer))
         if self.light.opening:
             yield from opening_problems(self.light.opening, self.device)
-        if self.cells and not self.layers:
+        if misshapen := list(body_problems(self.device, self.layers)):
+            yield from misshapen
+        elif self.cells and not self.layers:
             yield Problem("layers", "missing; cells need at least one layer, which may be air")
         elif all({cell.layer, *(cell.layers or ())} <= {None, *self.layers} for cell in self.cells.values()):
             yield from layout_problems(self.cells, self.device, self.layers)

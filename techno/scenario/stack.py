@@ -6,11 +6,13 @@ from typing import Any
 
 from techno.errors import Problem
 from techno.scenario.dataset import Dataset
-from techno.scenario.fields import REQUIRED, choice, dataset, flag, fraction, material, number, reference
+from techno.scenario.fields import REQUIRED, choice, dataset, flag, fraction, material, number, reference, rows
 from techno.scenario.materials import materials
-from techno.scenario.outline import Outline
+from techno.scenario.outline import SHAPES, Corners, Outline
 from techno.scenario.pane import MeasuredFace, pane_model, pane_problems
+from techno.scenario.plan import polygon_fault
 from techno.scenario.shape import Optical, sample, spectrum
+from techno.scenario.shape_fields import MOST_CORNERS
 from techno.scenario.table import Table
 from techno.spectra.grid import NODES_NM
 from techno.spectra.spectrum import Array, Spectrum
@@ -19,14 +21,39 @@ FACES = ("front", "back")
 _GAS_INDEX = 1.01
 _OF_SOLIDS = ("conductivity_w_per_m_k", "front_emissivity", "back_emissivity", "optics_file")
 _IN_AN_OPTICS_FILE = ("refractive_index", "absorption_per_cm")
+_LARGEST_M = 1e4
+_ROUNDING = 1e-3  # by which a polygon's corners may overshoot a width or a height that was typed with few digits
 POLYMER_W_PER_M_K = 0.5  # clear polymers conduct less than this, and glasses more
 
 
 class Device(Table):
     """The outline of one unit."""
 
-    width_m: float = number(REQUIRED, "Width", "Along x.", unit="m", ge=1e-6, le=1e4)
-    height_m: float = number(REQUIRED, "Height", "Along y.", unit="m", ge=1e-6, le=1e4)
+    width_m: float = number(
+        REQUIRED,
+        "Width",
+        "Along x; the diameter of a disc or a rod. A polygon's follows from its corners.",
+        unit="m", ge=1e-6, le=_LARGEST_M,
+    )  # fmt: skip
+    height_m: float = number(
+        REQUIRED,
+        "Height",
+        "Along y; the length of a rod. A disc's follows from its width, and a polygon's from its corners.",
+        unit="m", ge=1e-6, le=_LARGEST_M,
+    )  # fmt: skip
+    shape: str = choice(
+        "rectangle",
+        "Shape",
+        "A rod lies along y and is lit from the side. Its layers are concentric, from the outside in, and its ends "
+        "are its edges.",
+        SHAPES,
+    )
+    corners_mm: Corners | None = rows(
+        "Corners",
+        "In order round the polygon, either way.",
+        ("x", "y"),
+        unit="mm", ge=0, le=1e7, when=("shape", "polygon"), needed=True,
+    )  # fmt: skip
     edges: str = choice(
         "bare",
         "Edges",
@@ -48,9 +75,44 @@ class Device(Table):
         "scattered evenly before it passes or is reflected.",
     )
 
+    @classmethod
+    def _fill(cls, given: dict[str, Any]) -> tuple[dict[str, Any], list[Problem]]:
+        if given.get("shape") == "polygon":  # _derive replaces these
+            given = {"width_m": _LARGEST_M, "height_m": _LARGEST_M} | given
+        elif given.get("shape") == "disc":
+            width = given.get("width_m")
+            valid = isinstance(width, int | float) and 1e-6 <= width <= _LARGEST_M
+            given = {"height_m": width if valid else 1.0} | given
+        return super()._fill(given)
+
+    def _reach_m(self) -> dict[str, float]:
+        x_mm, y_mm = zip(*self.corners_mm or (), strict=True)
+        return {"width_m": max(x_mm) / 1e3, "height_m": max(y_mm) / 1e3}
+
+    def _derive(self) -> None:
+        for name, reach_m in self._reach_m().items() if self.corners_mm else ():
+            self.__dict__[name] = max(reach_m, getattr(self, name) if name in self.model_fields_set else 0.0)
+
+    def _problems(self) -> Iterator[Problem]:
+        if self.edges == "periodic" and self.shape != "rectangle":
+            yield Problem("edges", f"only a rectangle can be periodic; give a {self.shape} bare or mirror edges")
+        if self.shape == "disc" and abs(self.height_m / self.width_m - 1) > 1e-9:
+            cause = f"found {self.height_m:g}; a disc is as tall as it is wide, {self.width_m:g} m, so leave this out"
+            yield Problem("height_m", cause)
+        if self.corners_mm is None:
+            return
+        if len(self.corners_mm) > MOST_CORNERS:
+            yield Problem("corners_mm", f"found {len(self.corners_mm)} corners; allowed: up to {MOST_CORNERS}")
+        elif fault := polygon_fault(self.corners_mm):
+            yield Problem("corners_mm", f"the polygon {fault}")
+        for name, reach_m in self._reach_m().items():
+            if reach_m > getattr(self, name) * (1 + _ROUNDING):
+                cause = f"the corners reach {reach_m * 1e3:g} mm; leave this out, and it follows from them"
+                yield Problem(name, f"found {getattr(self, name):g}, but {cause}")
+
     @cached_property
     def outline(self) -> Outline:
-        return Outline(self.width_m, self.height_m, self.edges == "periodic")
+        return Outline(self.width_m, self.height_m, self.edges == "periodic", self.shape, self.corners_mm or ())
 
     @property
     def area_m2(self) -> float:
@@ -58,10 +120,29 @@ class Device(Table):
 
 
 class Layer(Table):
-    """One flat layer. Layers are listed from the sun, with air on both sides; an air gap is a layer."""
+    """One layer. Layers are listed from the sun, with air on both sides; an air gap is a layer."""
 
     material: str | None = material("layers")
-    thickness_mm: float = number(REQUIRED, "Thickness", "Of the layer.", unit="mm", ge=1e-7, le=1e5)
+    thickness_mm: float = number(
+        REQUIRED,
+        "Thickness",
+        "Of the layer: radial in a rod, and along the axis of a curved one.",
+        unit="mm", ge=1e-7, le=1e5,
+    )  # fmt: skip
+    profile: str = choice(
+        "flat",
+        "Profile",
+        "For a disc's last layer. sphere is a cap, from the rim to the layer's thickness. cpc is a compound parabolic "
+        "concentrator, with a flat exit for a full cell. The curved wall takes the back coating.",
+        ("flat", "sphere", "cpc"),
+    )
+    acceptance_deg: float | None = number(
+        None,
+        "Acceptance half-angle",
+        "Inside the layer. A layer thinner than the full concentrator is one truncated at its entrance. Without it, "
+        "the angle for which the thickness is the full length.",
+        unit="°", ge=0.01, lt=90, when=("profile", "cpc"),
+    )  # fmt: skip
     refractive_index: Optical = spectrum(
         REQUIRED, "Refractive index", "The real part.", "refractive_index", ge=1, le=10
     )

@@ -12,6 +12,7 @@ from techno.errors import InputError, Problem, refuse, shown, suggest
 from techno.scenario.dataset import Dataset
 from techno.scenario.fields import Quantity, Spec
 from techno.scenario.materials import materials
+from techno.scenario.shape_fields import MOST_CORNERS, PolygonsSpec, SidesSpec
 from techno.spectra.grid import NODES_NM
 from techno.spectra.spectrum import Array, Spectrum
 
@@ -47,6 +48,12 @@ def _has_flag(value: Any) -> bool:
 
 
 def _fits(spec: Spec, value: Any) -> bool:
+    if isinstance(spec, PolygonsSpec):
+        corners = [corner for polygon in value for corner in polygon]
+        sized = 0 < len(value) <= MAX_LIST_LENGTH and max(map(len, value)) <= MOST_CORNERS
+        return sized and all(len(corner) == 2 and all(map(spec.admits, corner)) for corner in corners)
+    if isinstance(spec, SidesSpec):
+        return 0 < len(value) == len(set(value)) and all(map(spec.knows, value))
     match spec.kind:
         case "number" | "integer":
             return spec.admits(value)
@@ -68,7 +75,8 @@ def check_plain(spec: Spec, value: Any, convert: Callable[[Any], Any]) -> Any:
     if isinstance(value, np.generic | np.ndarray):
         value = value.tolist()
     try:
-        converted = convert(value)
+        listed = spec.paired(value) if isinstance(spec, PolygonsSpec) else value
+        converted = convert(spec.as_text(value) if isinstance(spec, SidesSpec) else listed)
     except ValidationError:
         raise _wrong(spec, value) from None
     if (spec.kind != "flag" and _has_flag(value)) or not _fits(spec, converted):

@@ -12,7 +12,7 @@ MOST_GROUPS = 48  # each is traced on its own, and takes memory in every trace
 
 def _listed(cell: Cell) -> int:
     """How many pieces a layout lists one by one; none for a grid or a full cell."""
-    return len(cell.sides) if cell.layout == "edge" else len(cell.rectangles_mm or ())
+    return len(cell.sides) if cell.layout == "edge" else len(cell.rectangles_mm or cell.polygons_mm or ())
 
 
 def is_split(cell: Cell) -> bool:
@@ -27,12 +27,13 @@ def groups(name: str, cell: Cell) -> Named[Cell]:
         return Named({name: cell})
     size, found = _listed(cell) // cell.in_series, {}
     for start in range(0, _listed(cell), size):
-        if cell.rectangles_mm is None:
+        if cell.layout == "edge":
             sides = cell.sides[start : start + size]
             found[f"{name}.{'+'.join(sides)}"] = cell._filled(sides=sides, in_series=1)
         else:
             label = f"{start + 1}-{start + size}" if size > 1 else start + 1
-            found[f"{name}.{label}"] = cell._filled(rectangles_mm=cell.rectangles_mm[start : start + size], in_series=1)
+            key = "polygons_mm" if cell.polygons_mm else "rectangles_mm"
+            found[f"{name}.{label}"] = cell._filled(**{key: getattr(cell, key)[start : start + size]}, in_series=1)
     return Named(found)
 
 
@@ -69,7 +70,7 @@ def wiring_problems(cells: Mapping[str, Cell]) -> Iterator[Problem]:
         traced += cell.in_series if is_split(cell) else 0
         if listed % cell.in_series:
             allowed = ", ".join(str(count) for count in range(1, MOST_GROUPS + 1) if listed % count == 0)
-            pieces = "side(s)" if cell.layout == "edge" else "rectangle(s)"
+            pieces = {"edge": "side(s)", "polygons": "polygon(s)"}.get(cell.layout, "rectangle(s)")
             yield Problem(place, f"found {cell.in_series}; allowed for equal groups of {listed} {pieces}: {allowed}")
         elif is_split(cell) and traced > MOST_GROUPS:
             cause = (
