@@ -20,6 +20,11 @@ STUDY_RUNS = 20_000
 STUDY_INPUTS = 30
 STUDY_S = 1800
 STUDIES_AT_ONCE = 2  # over all visitors
+# Stored work
+VISITOR_MB = 100
+SERVER_MB = 2000
+VISITORS = 1000
+KEPT_DAYS = 90  # from the last visit
 
 QUICK_PHOTONS = 30_000
 PRECISIONS = ("Quick", "Full", "Fine")

@@ -8,15 +8,16 @@ from pathlib import Path
 import streamlit as st
 
 from techno.cache import Cache
-from techno.dashboard import caps
+from techno.dashboard import caps, charting
 from techno.dashboard.session import attempt, workspace
 from techno.errors import InputError
 from techno.model import Result, evaluate
 from techno.report import markup
 from techno.report.contents import Topic
-from techno.report.markup import PLOT_CONFIG, Chart
+from techno.report.markup import Chart
 from techno.scenario import Scenario
 
+chart = charting.chart
 _MOST_LINES = 12
 # These hold what follows from a scenario's content alone, so visitors can share them and learn nothing.
 _results: Cache[Result] = Cache(64)
@@ -90,23 +91,6 @@ def results_of(scenarios: Iterable[Scenario], run: Callable[[Scenario], Result] 
             problems(f"{plain(scenario.name)} is left out of the results", error)
 
 
-def chart(each: Chart, key: str, selectable: bool = False) -> int | None:
-    """Gives the row of the marker that was clicked, if any."""
-    with st.container(border=True, height="stretch", gap="xsmall"):
-        st.html(markup.title(each.title, each.caption))
-        if isinstance(each.body, str):
-            st.html(each.body)
-        elif selectable:
-            event = st.plotly_chart(
-                each.body, key=key, config=PLOT_CONFIG, alt=each.title, on_select="rerun", selection_mode="points"
-            )
-            rows = [point["customdata"] for point in event["selection"]["points"] if "customdata" in point]
-            return int(rows[0]["0"] if isinstance(rows[0], dict) else rows[0][0]) if rows else None
-        else:
-            st.plotly_chart(each.body, key=key, config=PLOT_CONFIG, alt=each.title)
-    return None
-
-
 def charts(several: Iterable[Chart], key: str) -> None:
     """Two to a row. A wide chart, or one without a partner, has a row to itself."""
     rows: list[list[Chart]] = []
@@ -118,7 +102,7 @@ def charts(several: Iterable[Chart], key: str) -> None:
     for number, row in enumerate(rows):
         for side, (column, each) in enumerate(zip(st.columns(len(row), gap="xsmall"), row, strict=True)):
             with column:
-                chart(each, f"chart:{key}:{number}:{side}")
+                charting.chart(each, f"chart:{key}:{number}:{side}")
 
 
 def kept_charts(key: tuple[str, Scenario], make: Callable[[], Iterable[Chart]]) -> None:
@@ -187,7 +171,7 @@ def remarks(result: Result) -> None:
             st.html(markup.bullets(result.notes))
 
 
-def warnings(lines: Sequence[str]) -> None:
+def warnings(lines: Sequence[str], scenario: Scenario | None = None) -> None:
     """Always takes its place, so that what follows is not drawn afresh when a warning comes or goes."""
     place = st.empty()
     if lines:

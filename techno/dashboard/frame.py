@@ -1,12 +1,14 @@
 """What surrounds every page: the navigation, the scenario bar, and the last line of defence against a traceback."""
 
 import logging
+from importlib import import_module
+from importlib.util import find_spec
 
 import streamlit as st
 
-from techno.dashboard import caps, display, inputs, transfer
+from techno.dashboard import caps, charting, display, inputs, transfer
 from techno.dashboard.jobs import FAULT
-from techno.dashboard.session import attempt, bound, built_ins, pick, workspace
+from techno.dashboard.session import attempt, bound, built_ins, cookie_script, keeper, pick, turn, workspace
 from techno.errors import InputError
 from techno.report import markup
 
@@ -28,7 +30,7 @@ _WORD = '<text x="38" y="24" font-family="sans-serif" font-size="23" font-weight
 _STYLES = """
 [data-testid=stMainBlockContainer]{padding-left:1.6rem;padding-right:1.6rem;max-width:1500px}
 [data-testid=stHeading] h2{padding:0;overflow-wrap:anywhere}
-[data-testid=stElementContainer]:has(>[data-testid=stEmpty]){display:none}
+[data-testid=stElementContainer]:has(>[data-testid=stEmpty],#t-key){display:none}
 [data-testid=stToastContainer]{top:auto;bottom:1rem}
 .st-key-refusal{position:fixed;top:3.6rem;right:1.6rem;width:min(46rem,92vw);max-height:70vh;overflow:auto;
   z-index:999991;padding:.5rem;border-radius:.7rem;background:light-dark(#fff,#12151b);box-shadow:0 4px 24px #0006}
@@ -93,6 +95,12 @@ def _messages() -> None:
         with place.container(key="refusal", horizontal=True, vertical_alignment="center"):
             st.error(display.listed("Nothing was changed", space.refusal), icon=":material/error:")
             st.button("Dismiss", "dismiss", on_click=attempt, args=(lambda: None,))
+    kept = st.empty()
+    if (store := keeper()) and (store.fault or store.loss):
+        with kept.container(horizontal=True, vertical_alignment="center"):
+            st.warning(display.plain(f"{store.loss} {store.fault}"), icon=":material/save:")
+            if store.loss:
+                st.button("Dismiss", "dismiss-loss", on_click=setattr, args=(store, "loss", ""))
     if space.notice:
         st.toast(display.plain(space.notice), duration="long")
         space.notice = ""
@@ -102,16 +110,26 @@ def main() -> None:
     st.set_page_config(page_icon=_ICON.format(width=32, word=""), layout="wide", initial_sidebar_state=330)
     st.logo(_ICON.format(width=128, word=_WORD), size="large", icon_image=_ICON.format(width=32, word=""))
     st.html(f"<style>{markup.STYLES}{_STYLES}</style>")
+    charting.install()
+    st.html(f'<i id="t-key"></i>{cookie_script()}', unsafe_allow_javascript=True)
     # No icons: the browser would fetch each from Google to use it as the tab's.
+    tasks = find_spec("techno.dashboard.tasks") and import_module("techno.dashboard.tasks")
+    guided = [
+        st.Page(tasks.page_file(name), title=title, visibility="hidden" if place else "visible")
+        for place, (name, title) in enumerate(tasks.PAGES.items() if tasks else ())
+        if tasks.page_file(name).exists()
+    ]
     pages = [st.Page(display.page_file(name), title=title) for name, title in PAGES.items()]
-    page = st.navigation(pages, position="top")
+    page = st.navigation(guided + pages, position="top")
     try:
-        with st.sidebar, st.container(gap="xsmall"):
-            _scenario_bar()
-            if page.url_path not in ("sensitivity", "explore"):  # a study has its own photons
-                _precision()
-        _messages()
-        page.run()
+        with turn():
+            if page.title in PAGES.values():
+                with st.sidebar, st.container(gap="xsmall"):
+                    _scenario_bar()
+                    if page.url_path not in ("sensitivity", "explore"):  # a study has its own photons
+                        _precision()
+            _messages()
+            page.run()
     except InputError as error:
         display.problems("The model cannot run this scenario. Change these inputs, or use Undo.", error)
     except Exception:

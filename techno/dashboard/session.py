@@ -1,19 +1,24 @@
 """Ties a Workspace to the browser's session, and widgets to the Workspace."""
 
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import cache
 from typing import Any, TypeVar
 
 import streamlit as st
 
+from techno.dashboard import caps, keeping
 from techno.dashboard.jobs import FAULT
+from techno.dashboard.keeping import Keeper
 from techno.dashboard.workspace import Workspace
-from techno.errors import InputError
+from techno.errors import InputError, refuse
 from techno.files.scenarios import by_name, load
 from techno.scenario import Scenario
 
 T = TypeVar("T")
+
+_COOKIE = "techno-visitor"
 
 
 @cache
@@ -23,24 +28,64 @@ def built_ins() -> dict[str, Scenario]:
     return {name: load(paths[name]) for name in sorted(paths, key=lambda name: name != "window")}
 
 
+def keeper() -> Keeper | None:
+    """What stores this visitor's work. A workspace that a test has put in the session has none."""
+    if "workspace" not in st.session_state:
+        st.session_state["key"] = key = keeping.key_from(st.context.cookies.get(_COOKIE))
+        st.session_state["keeper"] = made = Keeper.of(key, built_ins()["window"])
+        st.session_state["workspace"] = made.space
+    found: Keeper | None = st.session_state.get("keeper")
+    return found
+
+
 def workspace() -> Workspace:
     if "workspace" not in st.session_state:
-        st.session_state["workspace"] = Workspace.starting_with(built_ins()["window"])
+        keeper()
     found: Workspace = st.session_state["workspace"]
     return found
 
 
+def cookie_script() -> str:
+    """Gives the browser its key. That is never in the address, so a shared link opens none of the work."""
+    if keeper() is None:
+        return ""
+    cookie = f"{_COOKIE}={st.session_state['key']}; path=/; max-age={caps.KEPT_DAYS * 86_400}; samesite=lax"
+    return f'<script>document.cookie = "{cookie}" + (location.protocol == "https:" ? "; secure" : "")</script>'
+
+
+@contextmanager
+def turn() -> Iterator[Workspace]:
+    """This tab's turn with the work, which is saved after it. Tabs share all but the scenario that each shows."""
+    space, store, state = workspace(), keeper(), st.session_state
+    tab = state.setdefault("tab", {"active": None})
+    if store:
+        store.refresh()
+    if space.tab is not tab and tab["active"] in space.entries:
+        space.active = tab["active"]
+    space.tab = tab
+    try:
+        yield space
+    finally:
+        if space.tab is tab:
+            tab["active"] = space.active
+        if store:
+            store.save()
+
+
 def attempt(action: Callable[..., object], *arguments: Any) -> None:
     """The callback of every widget that changes something. A refusal is kept until the next action."""
-    space = workspace()
-    space.refusal = ()
-    try:
-        action(*arguments)
-    except InputError as error:
-        space.refusal = tuple(map(str, error.problems))
-    except Exception:
-        logging.getLogger(__name__).exception("An action failed")
-        space.refusal = (FAULT,)
+    shown = st.session_state.get("tab", {}).get("active")
+    with turn() as space:
+        space.refusal = ()
+        try:
+            if shown is not None and shown not in space.entries:
+                raise refuse("", "The scenario that this tab showed has been closed in another.")
+            action(*arguments)
+        except InputError as error:
+            space.refusal = tuple(map(str, error.problems))
+        except Exception:
+            logging.getLogger(__name__).exception("An action failed")
+            space.refusal = (FAULT,)
 
 
 def bound(key: str, value: Any, change: Callable[[Any], object]) -> dict[str, Any]:

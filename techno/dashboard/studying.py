@@ -2,18 +2,19 @@
 
 import time
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
-from functools import lru_cache, partial
+from functools import lru_cache
+from inspect import signature
 from typing import Any
 
 import streamlit as st
-from plotly.graph_objects import Figure
 
-from techno.catalogue import catalogue, describe, label
+from techno.catalogue import catalogue, describe, format_value, label
 from techno.chain import STEPS, lacks
-from techno.dashboard import caps, changes, display
-from techno.dashboard.jobs import Job
-from techno.dashboard.session import attempt, pick, remembered, workspace
+from techno.dashboard import caps, changes, display, units
+from techno.dashboard.finding import Finding as Finding
+from techno.dashboard.jobs import Job, Progress
+from techno.dashboard.session import attempt, bound, keeper, pick, workspace
+from techno.errors import refuse
 from techno.files.export import tables_bytes
 from techno.report import markup
 from techno.report.contents import available
@@ -21,7 +22,6 @@ from techno.report.markup import Chart
 from techno.scenario import Scenario
 from techno.scenario.paths import parameters
 from techno.scenario.table import specs
-from techno.studies import Study
 from techno.studies.inputs import input_label
 
 _FIRST_METRICS = (
@@ -29,20 +29,6 @@ _FIRST_METRICS = (
     "factory.cost_usd_per_unit",
 )  # fmt: skip
 _PHOTONS = (2_000, 20_000, 100_000, 500_000)
-
-
-@dataclass(frozen=True)
-class Finding:
-    """What a page's study found, ready to show and to put in the report."""
-
-    sentence: str
-    charts: tuple[Chart, ...]
-    study: Study
-    warnings: tuple[str, ...]
-
-    @classmethod
-    def of(cls, study: Study, *figures: Figure) -> "Finding":
-        return cls(study.summary, tuple(Chart.of(each, wide=True) for each in figures), study, study.warnings)
 
 
 @lru_cache(maxsize=16)
@@ -82,18 +68,46 @@ def photons(kind: str, usual: int = 20_000) -> int:
     return pick("Photons a run", f"{kind}:photons", options, usual, hint)
 
 
-def number(label: str, key: str, default: float, help: str | None = None) -> float:
-    kept = remembered(key, float(default))
-    step = 10.0 ** (int(f"{default or 1:e}".split("e")[1]) - 1)
-    value: float = st.number_input(label, value=st.session_state[key], step=step, format="%.10g", help=help, **kept)
+def number(label: str, key: str, default: float, help: str | None = None, unit: str = "") -> float:
+    """A remembered number in the model's `unit`, which joins the label. A fraction is typed as a percentage."""
+    choices = workspace().choices
+    value = float(choices.get(key, default))
+    typed = units.typed(value, unit)
+    step = 10.0 ** (int(f"{units.typed(default, unit) or 1:e}".split("e")[1]) - 1)
+    binding = bound(key, typed, lambda new: choices.update({key: units.stored(new, unit)}))
+    st.number_input(units.titled(label, unit), value=typed, step=step, format="%.10g", help=help, **binding)
     return value
 
 
-def _start(kind: str, settings: Mapping[str, Any], work: Callable[..., Finding]) -> None:
+def plausible(metric: str, target: float, key: str, now: float | None = None) -> bool:
+    """Queries a target that looks like a slip, and is False until that is changed or confirmed."""
+    reason = units.absurd(metric, target, now)
+    choices, asked = workspace().choices, (metric, target)
+    if not reason or choices.get(f"{key}:confirmed") == asked:
+        return True
+    words = f"Is a target of {format_value(metric, target)} what you mean? {reason}"
+    st.warning(display.plain(words), icon=":material/help:")
+    st.button(
+        "Search for it anyway", f"confirm:{key}", on_click=attempt, args=(choices.update, {f"{key}:confirmed": asked})
+    )
+    return False
+
+
+def _launch(job: Job, work: Callable[..., Any]) -> None:
+    def run(progress: Progress) -> Any:
+        traced = caps.with_photons(job.scenario, job.settings["photons"])
+        return work(traced, progress) if len(signature(work).parameters) == 2 else work(traced, job.settings, progress)
+
+    job.start(run, keeper())
+
+
+def _start(kind: str, scenario: Scenario, settings: Mapping[str, Any], work: Callable[..., Any]) -> None:
     space = workspace()
     caps.check_study(settings["runs"], settings.get("inputs", 1))
-    scenario = caps.with_photons(space.scenario, settings["photons"])
-    space.jobs[kind] = Job(space.scenario, settings, partial(work, scenario))
+    if any(job.running for job in space.jobs.values()):
+        raise refuse("", "A study of yours is running already. Wait for it, or cancel it.")
+    space.jobs[kind] = job = Job(scenario, settings)
+    _launch(job, work)
 
 
 @st.fragment(run_every=0.5)
@@ -105,22 +119,31 @@ def _progress(job: Job) -> None:
         words = f"{job.done:,} of {job.total:,} runs" if job.total else "Starting"
         if job.total > job.done > job.total / 20:
             words += f", about {(time.monotonic() - job.started_at) * (job.total / job.done - 1):,.0f} s to go"
+    if job.resumed:
+        words = f"Picked up where the server stopped. {words}"
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.progress(min(job.done / (job.total or 1), 1.0), words)
-        st.button("Cancel", "cancel", on_click=job.cancel)
+        st.button("Cancel", "cancel", on_click=attempt, args=(job.cancel,))
 
 
-def run(kind: str, verb: str, settings: Mapping[str, Any], work: Callable[..., Finding]) -> Job | None:
+def run(
+    kind: str, verb: str, settings: Mapping[str, Any], work: Callable[..., Any], scenario: Scenario | None = None
+) -> Job | None:
     """The button, the progress and any refusal. Gives the last job of this kind if it has found something.
 
-    `settings` has "runs" and "photons", and all else that the result depends on. `work(scenario, progress)` runs on
-    another thread, and must not touch Streamlit.
+    `settings` has "runs" and "photons", and all else that the result depends on. `work(scenario, settings, progress)`
+    runs on another thread, and must not touch Streamlit. It depends on its arguments alone, since a study that a
+    restart has interrupted is taken up here with the scenario and settings that were stored.
     """
     space = workspace()
+    scenario = scenario or space.scenario
     job, busy = space.jobs.get(kind), any(each.running for each in space.jobs.values())
+    if job and job.interrupted and not busy:
+        _launch(job, work)
+        busy = True
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button(
-            verb, f"run:{kind}", on_click=attempt, args=(_start, kind, settings, work),
+            verb, f"run:{kind}", on_click=attempt, args=(_start, kind, scenario, settings, work),
             type="primary", icon=":material/play_arrow:", disabled=busy,
         )  # fmt: skip
         limits = f"The limits here are {caps.STUDY_RUNS:,} runs and {caps.STUDY_S // 60} minutes."
@@ -134,7 +157,7 @@ def run(kind: str, verb: str, settings: Mapping[str, Any], work: Callable[..., F
     elif job.problems:
         st.error(display.listed("The study could not be done", job.problems), icon=":material/error:")
     elif job.found is not None:
-        if job.scenario != space.scenario or job.settings != settings:
+        if job.scenario != scenario or job.settings != settings:
             stale = f"What follows is for {job.scenario.name} and the settings as they were. Run it again to update it."
             st.info(display.plain(stale), icon=":material/history:")
         return job
@@ -166,7 +189,7 @@ def footer(kind: str, finding: Finding) -> None:
 def finished_charts() -> Iterator[Chart]:
     """The charts of the visitor's finished studies, each study under its finding."""
     for kind, job in workspace().jobs.items():
-        if job.found is not None and not job.cancelled:
+        if isinstance(job.found, Finding) and not job.cancelled:
             body = markup.lead(job.found.sentence) + markup.bullets(job.found.warnings)
             caption = f"With {job.settings['photons']:,} photons a run; scenario hash {job.scenario.digest[:12]}."
             yield Chart(f"{kind.capitalize()}: {job.scenario.name}", caption, body, wide=True)

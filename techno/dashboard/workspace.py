@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from itertools import count
 from typing import Any, NamedTuple
 
 from techno import known
@@ -27,10 +26,16 @@ class Entry:
         return Entry(scenario, given_for={figure: self.given_for.get(figure, self.scenario) for figure in kept})
 
 
+class Upload(NamedTuple):
+    name: str
+    data: bytes
+
+
 class _Snapshot(NamedTuple):
     entries: dict[int, Entry]
     active: int
     baseline: int
+    rest: "Workspace | None" = None  # all else, before a project was opened in its place
 
 
 @dataclass
@@ -42,11 +47,14 @@ class Workspace:
     baseline: int = 0
     precision: str = caps.PRECISIONS[0]
     choices: dict[str, Any] = field(default_factory=dict)  # what was picked on the pages, apart from inputs
+    tasks: dict[str, dict[str, Any]] = field(default_factory=dict)  # each guided path's answers
+    uploads: dict[str, Upload] = field(default_factory=dict)
     jobs: dict[str, Job] = field(default_factory=dict)  # the last study of each kind
     refusal: tuple[str, ...] = ()  # why the last action was refused
     notice: str = ""  # what the last action did, where that is not plain to see
+    tab: object = None  # the browser tab that last used it
     _history: list[_Snapshot] = field(default_factory=list)
-    _numbers: "count[int]" = field(default_factory=lambda: count(1))
+    _last_number: int = 0
 
     @classmethod
     def starting_with(cls, scenario: Scenario) -> "Workspace":
@@ -74,6 +82,33 @@ class Workspace:
     def can_undo(self) -> bool:
         return bool(self._history)
 
+    def answers(self, task: str) -> dict[str, Any]:
+        return self.tasks.setdefault(task, {})
+
+    def _new_number(self) -> int:
+        self._last_number = max(self._last_number, *self.entries) + 1
+        return self._last_number
+
+    def _become(self, other: "Workspace") -> None:
+        jobs = {kind: job for kind, job in self.jobs.items() if kind in other.jobs and other.jobs[kind].id == job.id}
+        for kind in self.jobs.keys() - jobs.keys():
+            if self.jobs[kind].running:
+                self.jobs[kind].cancel()
+        self.entries, self.active, self.baseline = other.entries, other.active, other.baseline
+        self.precision, self.choices, self.tasks = other.precision, other.choices, other.tasks
+        self.uploads, self.jobs = other.uploads, other.jobs | jobs
+
+    def take_up(self, stored: "Workspace") -> None:
+        """Its work in place of this, for good."""
+        self._become(stored)
+        self._history = []
+
+    def open(self, project: "Workspace") -> None:
+        """Its work in place of this, until Undo."""
+        before = _Snapshot(self.entries, self.active, self.baseline, replace(self, _history=[]))
+        self._become(project)
+        self._history = [before]
+
     def _commit(self, entries: dict[int, Entry], active: int, baseline: int) -> None:
         if len(entries) > caps.SCENARIOS:
             raise refuse("", f"The dashboard holds up to {caps.SCENARIOS} scenarios; close some first.")
@@ -82,13 +117,15 @@ class Workspace:
 
     def undo(self) -> None:
         if self._history:
-            self.entries, self.active, self.baseline = self._history.pop()
+            self.entries, self.active, self.baseline, rest = self._history.pop()
+            if rest:
+                self._become(rest)
 
     def _add(self, new: Iterable[Entry], activate: bool = True) -> None:
         entries = dict(self.entries)
         for entry in new:
             named = distinct(entry.scenario, [other.scenario.name for other in entries.values()])
-            entries[next(self._numbers)] = replace(entry, scenario=named)
+            entries[self._new_number()] = replace(entry, scenario=named)
         self._commit(entries, list(entries)[len(self.entries)] if activate else self.active, self.baseline)
 
     def add(self, scenarios: Iterable[Scenario], activate: bool = True) -> None:
@@ -128,7 +165,7 @@ class Workspace:
             entries[self.active] = replace(entry, scenario=changed)
         elif entry.original and len(entries) < caps.SCENARIOS:
             edited = distinct(changed.replace({"name": f"{changed.name[:200]} (edited)"}), self.names.values())
-            baseline = next(self._numbers)
+            baseline = self._new_number()
             entries = {
                 key: value
                 for number, other in self.entries.items()

@@ -87,7 +87,7 @@ def test_a_spectrum_is_previewed_and_mended_before_it_is_used():
     app = upload(opened("files", files_tab="Spectrum"), "upload:spectrum", ("dye.csv", SPECTRUM.read_bytes()))
     assert titles(app) == ["What was read from dye.csv"]
     assert space(app).scenarios == [small()]
-    app.text_input("option:range_nm").set_value("400, 620").run()
+    app.text_input("option:spectrum:range_nm").set_value("400, 620").run()
     go(go(app, "lifecycle"), "files").button("use:spectrum").click().run()
     assert not errors(app)
     assert space(app).scenario["luminophores.dots.absorption"].wavelength_nm[[0, -1]].tolist() == [400, 620]

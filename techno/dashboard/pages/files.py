@@ -2,25 +2,19 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any
 
-import numpy as np
 import streamlit as st
 
-from techno.charts import light, money
-from techno.dashboard import caps, display, inputs, transfer
+from techno.charts import money
+from techno.dashboard import charting, display, transfer, uploads
 from techno.dashboard.session import attempt, pick, remembered, workspace
 from techno.energy.facades import describe_weather
 from techno.errors import InputError
 from techno.files.attachments import uploaded
-from techno.files.spectra import Options, read, series_names, summarise
-from techno.report import markup
 from techno.report.markup import Chart
 from techno.scenario.paths import parameters
-from techno.scenario.table import specs
 from techno.studies.inputs import input_label
-
-T = TypeVar("T")
 
 _DOWNLOADS: dict[transfer.Download, tuple[str, str]] = {
     "workbook": (
@@ -49,50 +43,10 @@ def _downloads() -> None:
     st.caption("Results in files are traced at Full precision or better. Work is kept only while this tab is open.")
 
 
-def _file(label: str, kind: str) -> tuple[str, bytes] | None:
-    """One upload, which outlives its widget so that it is still there after a change of page."""
-    choices, key = workspace().choices, f"upload:{kind}"
-
-    def keep() -> None:
-        file = st.session_state[key]
-        files = {} if file is None else {file.name: file.getvalue()}
-        transfer.check_uploads(files)
-        choices[key] = next(iter(files.items()), None)
-        choices[f"{key}:read"], choices[f"{key}:options"] = {}, {}
-        for setting in (f"{kind}:series", f"{kind}:shift"):  # they were chosen for the last file
-            choices.pop(setting, None)
-
-    st.file_uploader(label, key=key, max_upload_size=caps.UPLOAD_MB, on_change=attempt, args=(keep,))
-    kept: tuple[str, bytes] | None = choices.get(key)
-    return kept
-
-
-def _once(kind: str, key: object, make: Callable[[], T]) -> T:
-    """Reading a large file again for every click would be slow."""
-    known = workspace().choices[f"upload:{kind}:read"]
-    if repr(key) not in known:
-        if len(known) > 4:
-            known.clear()
-        known[repr(key)] = make()
-    found: T = known[repr(key)]
-    return found
-
-
 def _use(changes: dict[str, Any], name: str) -> None:
     space = workspace()
     space.edit(changes)
     space.notice = f"{space.scenario.name} now uses {name}."
-
-
-def _reading_options(options: dict[str, Any]) -> None:
-    with st.expander("Units, baseline and range"):
-        columns = st.columns(3)
-        for number, (name, spec) in enumerate((n, s) for n, s in specs(Options).items() if n != "series"):
-            with columns[number % 3]:
-                value = options.get(name)
-                inputs.widget(
-                    spec, spec.default if value is None else value, f"option:{name}", partial(options.__setitem__, name)
-                )
 
 
 def _spectrum() -> None:
@@ -100,41 +54,16 @@ def _spectrum() -> None:
     fields = {p.path: p.spec for p in parameters(scenario) if p.spec.kind == "spectrum"}
     order = sorted(fields, key=lambda path: not path.startswith("luminophores."))
     path = pick("What it is", "spectrum:path", {path: input_label(scenario, path) for path in order}, width=420)
-    if not (file := _file("A spectrometer's export: text, CSV, JCAMP-DX or a workbook", "spectrum")):
-        return
-    (name, data), quantity = file, fields[path].quantity
+    quantity = fields[path].quantity
     assert quantity is not None
-    given = workspace().choices["upload:spectrum:options"]
-    _reading_options(given)
-    options = {key: value for key, value in given.items() if value is not None}
-    try:
-        names = _once("spectrum", quantity, lambda: series_names(data, name, quantity))
-    except InputError:
-        names = ()  # reading says why, and may succeed with the options
-    if len(names) > 1:
-        options["series"] = pick("Series", "spectrum:series", {str(n): words for n, words in enumerate(names, 1)})
-    reading = _once("spectrum", (quantity, options), lambda: read(data, name, quantity, options))
-    summary = summarise(reading)
-    low, high, peak = (summary.metrics[f"spectrum.{key}_nm"] for key in ("min", "max", "peak"))
-    curves = {"As the model takes it": reading.spectrum}
-    if not np.array_equal(reading.measured.values, reading.spectrum.values):
-        curves["As measured"] = reading.measured
-    caption = f"From {low:.5g} to {high:.5g} nm, with its peak at {peak:.5g} nm."
-    drawing = light.curves(curves, f"What was read from {name}", caption, inputs.title(fields[path]))
-    display.chart(Chart.of(drawing), "chart:read")
-    st.html(markup.bullets(reading.assumptions))
-    display.warnings(summary.warnings)
-    st.button(
-        "Use this spectrum",
-        "use:spectrum",
-        on_click=attempt,
-        args=(_use, {path: reading.spectrum}, name),
-        type="primary",
-    )
+    label = "A spectrometer's export: text, CSV, JCAMP-DX or a workbook"
+    if reading := uploads.spectrum(label, "spectrum", quantity, fields[path].label):
+        used = (_use, {path: reading.spectrum}, workspace().uploads["spectrum"].name)
+        st.button("Use this spectrum", "use:spectrum", on_click=attempt, args=used, type="primary")
 
 
 def _weather() -> None:
-    if not (file := _file("An EPW, TMY2, TMY3, NSRDB or PVGIS file", "weather")):
+    if not (file := uploads.file("An EPW, TMY2, TMY3, NSRDB or PVGIS file", "weather")):
         return
     name, data = file
     hint = "Added to the file's times. Leave it empty unless a warning says that they are off."
@@ -142,27 +71,27 @@ def _weather() -> None:
         "Time shift, h", -24.0, 24.0, None, 0.5, help=hint, width=200, **remembered("weather:shift", None)
     )
     request = {"file": name} | ({} if shift_h is None else {"time_shift_h": shift_h})
-    weather = _once("weather", shift_h, lambda: uploaded({name: data}).dataset(request, "weather"))
-    display.chart(Chart.of(money.weather(weather, describe_weather(weather))), "chart:weather")
+    weather = uploads.once("weather", shift_h, lambda: uploaded({name: data}).dataset(request, "weather"))
+    charting.chart(Chart.of(money.weather(weather, describe_weather(weather))), "chart:weather")
     display.warnings(str(weather.details.get("warnings", "")).splitlines())
     changes = {"site.method": "hourly", "site.weather": weather}
     st.button("Use this weather", "use:weather", on_click=attempt, args=(_use, changes, name), type="primary")
 
 
 def _factors() -> None:
-    if file := _file("A CSV file or a workbook with the columns item, category, value and per", "factors"):
+    if file := uploads.file("A CSV file or a workbook with the columns item, category, value and per", "factors"):
         name, data = file
-        factors = _once("factors", None, lambda: uploaded({name: data}).dataset({"file": name}, "factors"))
+        factors = uploads.once("factors", None, lambda: uploaded({name: data}).dataset({"file": name}, "factors"))
         st.dataframe({column: list(values) for column, values in factors.columns.items()}, hide_index=True)
         changes = {"lifecycle.factors": factors}
         st.button("Use these factors", "use:factors", on_click=attempt, args=(_use, changes, name), type="primary")
 
 
 def _pane() -> None:
-    if not (file := _file("An LBNL Optics text file of one pane", "pane")):
+    if not (file := uploads.file("An LBNL Optics text file of one pane", "pane")):
         return
     name, data = file
-    pane = _once("pane", None, lambda: uploaded({name: data}).dataset({"file": name}, "glazing"))
+    pane = uploads.once("pane", None, lambda: uploaded({name: data}).dataset({"file": name}, "glazing"))
     st.line_chart(dict(pane.columns), x="wavelength_nm", x_label="Wavelength, nm", y_label="Share of the light")
     display.warnings(pane.warnings)
     solids = {key: key for key, layer in workspace().scenario.layers.items() if not layer.is_gas}
