@@ -1,6 +1,7 @@
 """Public functions beside the main chain: layouts, filters, limits, closed forms, maps, silicon PV and EnergyPlus."""
 
 from techno.electrical.bounds import cell_limit, concentration_limit, lsc_limit, stacked_limit, transparent_limit
+from techno.electrical.device_bounds import specific_power_limit, tandem_limit
 from techno.files.brightway import brightway_factors
 from techno.files.energyplus.write import write_idf
 from techno.files.silicon import silicon_reference
@@ -21,8 +22,10 @@ __all__ = [
     "estimate",
     "lsc_limit",
     "silicon_reference",
+    "specific_power_limit",
     "stacked_limit",
     "strips",
+    "tandem_limit",
     "transparent_limit",
     "write_idf",
     "yardstick",

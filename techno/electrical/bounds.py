@@ -7,7 +7,7 @@ Efficiencies are fractions of the light's whole power; the light is AM1.5G unles
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import zip_longest
 from typing import NamedTuple
 
@@ -26,13 +26,14 @@ from techno.spectra.spectrum import Array
 _ENERGY, _FRACTION = (0.05, 10.0), (0.0, 1.0)
 _RANGES = {
     **dict.fromkeys(("absorbed_ev", "emitted_ev", "bandgap_ev", "luminophore_ev", "cell_ev", "edge_ev"), _ENERGY),
+    "bottom_cell_ev": _ENERGY, "waveguide_g_per_m2": (1e-6, 1e9), "cell_g_per_m2": (0, 1e9),
     "avt": _FRACTION, "collection": _FRACTION, "count": (1, 100), "ere": (1e-15, 1), "geometric_gain": (1, math.inf),
     "refractive_index": (1, 10), "stokes_shift_ev": (0, 10), "temperature_k": (50, 600),
 }  # fmt: skip
 _MOST_EDGES = 300  # tried for each of several junctions; their pairs are tabulated
 
 
-def _checked(**given: ArrayLike) -> list[Array]:
+def checked_arguments(**given: ArrayLike) -> list[Array]:
     """The arguments as arrays that broadcast. An InputError names every one that is wrong."""
     arrays: dict[str, Array] = {}
     problems: list[Problem] = []
@@ -47,7 +48,7 @@ def _checked(**given: ArrayLike) -> list[Array]:
     return list(arrays.values())
 
 
-def _checked_light(light: object) -> Light | None:
+def checked_light(light: object) -> Light | None:
     if light is None or isinstance(light, Light):
         return light
     raise refuse("light", f"found {shown(light)}; allowed: a scenario's light, or None for AM1.5G")
@@ -60,7 +61,7 @@ def log_black_body(edge_ev: ArrayLike, temperature_k: float | Array) -> Array:
     return np.asarray(np.log(BLACK_BODY_A_PER_M2_EV3 * thermal_v**3 * (gap**2 + 2 * gap + 2)) - gap)
 
 
-def _power(current: Array, log_dark: Array, edge_ev: ArrayLike, temperature_k: float | Array) -> Array:
+def ideal_power(current: Array, log_dark: Array, edge_ev: ArrayLike, temperature_k: float | Array) -> Array:
     """An ideal diode's maximum power, from v + ln(1 + v) = ln(1 + J/J₀) with v = qV/kT; V stops at the edge."""
     thermal_v = VOLTS_PER_K * temperature_k
     opened = np.logaddexp(0.0, np.log(np.maximum(current, 1e-300)) - log_dark)
@@ -115,13 +116,17 @@ class Bands:
     current_a_per_m2: Array
     power_w_per_m2: Array
 
-    def best(self, count: int, power_w_per_m2: Array) -> tuple[float, list[int]]:
-        """The most power from `count` absorbers, and their edges' places, by dynamic programming."""
+    def best(self, count: int, power_w_per_m2: Array, below: Array | float = 0.0) -> tuple[float, list[int]]:
+        """The most power from `count` absorbers, and their edges' places, by dynamic programming.
+
+        `below` is what a further absorber under them adds, for each place of their lowest edge.
+        """
         best, choices = power_w_per_m2[0], []
         for _ in range(count - 1):
             totals = np.triu(best[:, None] + power_w_per_m2[1:])  # no edge is bluer than the one above it
             choices.append(totals.argmax(axis=0))
             best = totals.max(axis=0)
+        best = best + below
         places = [int(best.argmax())]
         for chosen in reversed(choices):
             places.append(int(chosen[places[-1]]))
@@ -149,12 +154,12 @@ def bands(
     last_bins = np.arange(photons.wavelength_nm.size - 1, -1, -stride)[::-1]
     edges_ev = photons.edges_ev[last_bins]
     cell_ev = np.maximum(edges_ev - shift_ev, 0.0)
-    log_dark = _log_dark(edges_ev, cell_ev, 1 / gain, 1.0, temperature_k) - math.log(ere)
+    log_dark = log_dark_of_two_steps(edges_ev, cell_ev, 1 / gain, 1.0, temperature_k) - math.log(ere)
     current = band_sums(photons.current_a_per_m2, last_bins, several)
-    return Bands(last_bins, edges_ev, current, _power(current, log_dark, cell_ev, temperature_k))
+    return Bands(last_bins, edges_ev, current, ideal_power(current, log_dark, cell_ev, temperature_k))
 
 
-def _log_dark(
+def log_dark_of_two_steps(
     edge_ev: Array, cell_ev: Array, direct: float | Array, collected: float | Array, temperature_k: float | Array
 ) -> Array:
     """By reciprocity, for an EQE of `direct` above the cell's bandgap and `collected` above the luminophore's edge."""
@@ -197,7 +202,7 @@ def concentration_limit(
     >>> print(concentration_limit(2.1, 1.9, refractive_index=1.5).round())
     4218.0
     """
-    into, out, refractive_index, temperature_k = _checked(
+    into, out, refractive_index, temperature_k = checked_arguments(
         absorbed_ev=absorbed_ev, emitted_ev=emitted_ev, refractive_index=refractive_index, temperature_k=temperature_k
     )
     exponent = np.minimum((into - out) / (VOLTS_PER_K * temperature_k), 690.0)
@@ -229,7 +234,7 @@ def cell_limit(bandgap_ev: ArrayLike, *, light: Light | None = None, temperature
     >>> cell_limit([1.12, 1.34]).round(3)
     array([0.334, 0.337])
     """
-    _checked(bandgap_ev=bandgap_ev, temperature_k=temperature_k)
+    checked_arguments(bandgap_ev=bandgap_ev, temperature_k=temperature_k)
     return lsc_limit(bandgap_ev, bandgap_ev, geometric_gain=1.0, light=light, temperature_k=temperature_k)
 
 
@@ -275,16 +280,16 @@ def lsc_limit(
     >>> lsc_limit(1.24, 1.033, collection=[1, 0.745]).round(3)
     array([0.29 , 0.218])
     """
-    edge_ev, gap_ev, gain, collection, ere, temperature_k = _checked(
+    edge_ev, gap_ev, gain, collection, ere, temperature_k = checked_arguments(
         luminophore_ev=luminophore_ev, cell_ev=cell_ev, geometric_gain=geometric_gain, collection=collection, ere=ere,
         temperature_k=temperature_k,
     )  # fmt: skip
-    photons, direct = supply(_checked_light(light)), 1 / gain
+    photons, direct = supply(checked_light(light)), 1 / gain
     guided = (1 - direct) * collection
     edge_ev = np.where(edge_ev >= gap_ev, edge_ev, 1e3)  # too blue for any light
     current = direct * photons.above(gap_ev) + guided * photons.above(edge_ev)
-    log_dark = _log_dark(edge_ev, gap_ev, direct, direct + guided, temperature_k) - np.log(ere)
-    return _power(current, np.maximum(log_dark, -1e6), gap_ev, temperature_k) / photons.power_w_per_m2
+    log_dark = log_dark_of_two_steps(edge_ev, gap_ev, direct, direct + guided, temperature_k) - np.log(ere)
+    return ideal_power(current, np.maximum(log_dark, -1e6), gap_ev, temperature_k) / photons.power_w_per_m2
 
 
 class Cascade(NamedTuple):
@@ -309,6 +314,7 @@ def stacked_limit(
     count: ArrayLike,
     *,
     stokes_shift_ev: ArrayLike = 0.0,
+    bottom_cell_ev: ArrayLike | None = None,
     geometric_gain: ArrayLike = 20.0,
     ere: ArrayLike = 1.0,
     light: Light | None = None,
@@ -325,6 +331,8 @@ def stacked_limit(
         How many LSCs, up to 100. All the numbers broadcast, with one search for each element.
     stokes_shift_ev
         How far each LSC's cells have their bandgap below its absorption edge.
+    bottom_cell_ev
+        Fixes the bandgap of the lowest LSC's cells, such as 0.66 for germanium, and so its edge. The others stay free.
     geometric_gain, ere, light, temperature_k
         As for `lsc_limit`.
 
@@ -340,21 +348,41 @@ def stacked_limit(
     --------
     >>> print(f"{stacked_limit(3, stokes_shift_ev=0.2).pce:.3f}")
     0.462
+    >>> print(f"{stacked_limit(3, stokes_shift_ev=0.2, bottom_cell_ev=0.66).pce:.3f}")
+    0.452
     """
-    numbers = _checked(
+    bottom = {} if bottom_cell_ev is None else {"bottom_cell_ev": bottom_cell_ev}
+    numbers = checked_arguments(
         count=count, temperature_k=temperature_k, stokes_shift_ev=stokes_shift_ev,
-        geometric_gain=geometric_gain, ere=ere,
+        geometric_gain=geometric_gain, ere=ere, **bottom,
     )  # fmt: skip
     if (numbers[0] % 1).any():
         raise refuse("count", f"found {shown(count)}; allowed: a whole number")
-    light = _checked_light(light)
+    light = checked_light(light)
 
     def search(count: float, *others: float) -> Cascade:
         table = bands(light, count > 1, *others)
         power_w_per_m2, places = table.best(int(count), table.power_w_per_m2)
         return Cascade(power_w_per_m2 / supply(light).power_w_per_m2, tuple(table.edges_ev[places].tolist()))
 
-    return _each(search, numbers)
+    return _each(partial(_on_fixed_bottom, light) if bottom else search, numbers)
+
+
+def _on_fixed_bottom(
+    light: Light | None, count: float, temperature_k: float, shift_ev: float, gain: float, ere: float, cell_ev: float
+) -> Cascade:
+    photons, edge_ev = supply(light), np.asarray(cell_ev + shift_ev)
+    log_dark = log_dark_of_two_steps(edge_ev, np.asarray(cell_ev), 1 / gain, 1.0, temperature_k) - math.log(ere)
+
+    def lowest(taken_a_per_m2: Array | float) -> Array:
+        return ideal_power(np.asarray(photons.above(edge_ev) - taken_a_per_m2), log_dark, cell_ev, temperature_k)
+
+    table = bands(light, count > 2, temperature_k, shift_ev, gain, ere)
+    if count == 1 or table.edges_ev[0] < edge_ev:  # in the second case, no light is left for LSCs above the lowest
+        return Cascade(float(lowest(0.0)) / photons.power_w_per_m2, (float(edge_ev),) * int(count))
+    below = np.where(table.edges_ev >= edge_ev, lowest(table.current_a_per_m2[0]), -np.inf)
+    power_w_per_m2, places = table.best(int(count) - 1, table.power_w_per_m2, below)
+    return Cascade(power_w_per_m2 / photons.power_w_per_m2, (*table.edges_ev[places].tolist(), float(edge_ev)))
 
 
 def transparent_limit(avt: ArrayLike, *, edge_ev: ArrayLike | None = None, temperature_k: ArrayLike = 300.0) -> Cascade:
@@ -387,7 +415,7 @@ def transparent_limit(avt: ArrayLike, *, edge_ev: ArrayLike | None = None, tempe
     0.304
     """
     edge = {} if edge_ev is None else {"edge_ev": edge_ev}
-    return _each(_transparent, _checked(avt=avt, temperature_k=temperature_k, **edge))
+    return _each(_transparent, checked_arguments(avt=avt, temperature_k=temperature_k, **edge))
 
 
 def _transparent(avt: float, temperature_k: float, edge_ev: float | None = None) -> Cascade:
@@ -404,7 +432,7 @@ def _transparent(avt: float, temperature_k: float, edge_ev: float | None = None)
         absorbed = 1 - np.clip(wanted / np.maximum(seen[inside], 1e-300), 0.0, 1.0) * (seen[inside] > 0)
         log_dark = np.logaddexp.reduce(log_by_bin[inside] + np.log(np.maximum(absorbed, 1e-300)))
         current = np.asarray(absorbed @ photons.current_a_per_m2[inside])
-        return float(_power(current, log_dark, photons.edges_ev[last], temperature_k)) / photons.power_w_per_m2
+        return float(ideal_power(current, log_dark, photons.edges_ev[last], temperature_k)) / photons.power_w_per_m2
 
     if edge_ev is None:
         tried = np.flatnonzero(photons.edges_ev > 0.8)[::2]
