@@ -10,6 +10,7 @@ from . import tools as tools
 from .errors import InputError as InputError
 from .files.download import download_weather as download_weather
 from .files.glazing import read_glazing as read_glazing
+from .files.inputs import read_coating as read_coating
 from .files.inputs import read_factors as read_factors
 from .files.inputs import read_spectrum as read_spectrum
 from .files.inputs import read_weather as read_weather

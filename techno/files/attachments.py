@@ -6,11 +6,13 @@ from importlib import import_module
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
-from techno.errors import refuse, suggest
+from techno.errors import refuse, shown, suggest
 from techno.files.disk import check_size, read_bytes
 from techno.scenario.dataset import Dataset
 from techno.scenario.fields import Quantity
 from techno.spectra.spectrum import Spectrum
+
+_MOST_FILES = 400  # two quantities and two polarisations at every degree
 
 
 @dataclass(frozen=True)
@@ -32,8 +34,18 @@ class Attachments:
 
     def dataset(self, request: Mapping[str, Any], content: str) -> Dataset:
         """A dataset's content names the module here that reads it."""
-        dataset: Dataset = import_module(f"techno.files.{content}").attach(*self._open(request))
+        data, name, options = self._open(request)
+        # A wave solver often saves each quantity and polarisation in a file of its own.
+        more = [self._more(options.pop("more_files", []))] if content == "coating" else []
+        dataset: Dataset = import_module(f"techno.files.{content}").attach(data, name, options, *more)
         return dataset
+
+    def _more(self, names: object) -> list[tuple[bytes, str]]:
+        if not (
+            isinstance(names, list | tuple) and len(names) <= _MOST_FILES and all(isinstance(n, str) for n in names)
+        ):
+            raise refuse("more_files", f"found {shown(names)}; allowed: a list of up to {_MOST_FILES} names of files")
+        return [self._open({"file": name})[:2] for name in names]
 
 
 def beside(folder: Path) -> Attachments:

@@ -1,4 +1,4 @@
-"""Spectra, weather and life-cycle factors from disk, as values for `Scenario.replace`."""
+"""Spectra, coatings, weather and life-cycle factors from disk, as values for `Scenario.replace`."""
 
 import os
 from pathlib import Path
@@ -37,6 +37,36 @@ def read_spectrum(path: str | os.PathLike[str], quantity: Quantity, **options: A
     array([0.8 , 0.9 , 0.92])
     """
     return beside(Path()).spectrum(options | {"file": os.fspath(path)}, quantity)
+
+
+def read_coating(path: str | os.PathLike[str], *more_paths: str | os.PathLike[str], **options: Any) -> Dataset:
+    r"""Read a coating's response by wavelength, angle and polarisation, as a value for `coatings.NAME.table`.
+
+    Parameters
+    ----------
+    path, more_paths
+        Text files or workbooks: columns, matrices, or a block for each angle. Their layout and units are found from
+        their content. What a file's headings leave out may stand in its name, as in `grating-Rs.txt`.
+    options
+        `x_unit`, `angle_unit`, `quantity` and `decimal`, for what a file does not say. `rescale=True` scales
+        reflectance and transmittance down wherever they sum to more than 1.
+
+    Returns
+    -------
+    A row for each wavelength in nm and angle in degrees, with the reflectance and transmittance of s and p light as
+    fractions. Its `warnings` say what was assumed or left out.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     file = pathlib.Path(folder, "grating.csv")
+    ...     _ = file.write_text("Wavelength (um),Rs 0 deg,Rp 0 deg,Rs 40 deg,Rp 40 deg\n0.6,9,9,20,5\n0.7,98,98,95,80")
+    ...     read_coating(file).numbers("transmittance_p")
+    array([0.91, 0.02, 0.95, 0.2 ])
+    """
+    files = {"file": os.fspath(path), "more_files": [os.fspath(each) for each in more_paths]}
+    return beside(Path()).dataset(options | files, "coating")
 
 
 def read_weather(path: str | os.PathLike[str], **options: Any) -> Dataset:

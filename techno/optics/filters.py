@@ -5,8 +5,10 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from techno.optics.tabulated import tabulated_shares
 from techno.optics.transfer_matrix import response
 from techno.scenario.coating import Coating
+from techno.scenario.coating_table import at_wavelengths
 from techno.scenario.luminophore import Luminophore
 from techno.scenario.pane import MeasuredFace
 from techno.scenario.shape import sample
@@ -15,7 +17,7 @@ from techno.spectra.spectrum import Array, frozen_array
 
 # A step moves the band edge of a stack in air by about 4 nm.
 COSINES = frozen_array(np.linspace(0.0, 1.0, 65))
-_ORIENTING_NM = 550.0
+ORIENTING_NM = 550.0
 _SLIGHT_LOSS = 1e-3  # Estimate: 1e-4 to 1e-2 a pass. Guided light meets a face tens to thousands of times.
 
 
@@ -29,8 +31,10 @@ def filter_table(coating: Coating, index_above: Array, index_below: Array, wavel
         normal_nm = _at_normal_incidence_nm(coating, np.minimum(index_above, index_below), wavelength_nm)
         shares = _notch(coating, normal_nm) if coating.kind == "notch" else _measured(coating, normal_nm)
         return np.stack(shares, axis=-1, dtype=np.float32)[None, None]
-    # The first film faces the rarer medium, so that one coating serves the front and the back of a sheet alike.
-    middle = np.abs(wavelength_nm - _ORIENTING_NM).argmin()
+    middle = np.abs(wavelength_nm - ORIENTING_NM).argmin()
+    if coating.kind == "tabulated":
+        return tabulated_shares(coating, index_above[middle], index_below[middle], wavelength_nm).astype(np.float32)
+    # The first film faces the rarer medium, so that one coating serves the front and the back of a waveguide alike.
     films = coating.films()[:: 1 if index_above[middle] <= index_below[middle] else -1]
     shares_by_side = np.minimum(response(films, index_above, index_below, COSINES, wavelength_nm), 1.0)
     reflectance, transmittance = shares_by_side[:2], shares_by_side[2]
@@ -94,6 +98,8 @@ def absorbs_luminescence(coating: Coating, luminophore: Luminophore) -> bool:
     """Whether a coating would take enough guided light to matter, which total internal reflection here leaves out."""
     if coating.kind == "measured":
         loss = 1 - np.add(*_measured(coating, NODES_NM))
+    elif coating.table is not None:
+        loss = 1 - at_wavelengths(coating.table, NODES_NM)[:, :, 0].sum(axis=0).mean(axis=0)
     elif coating.kind in ("notch", "mirror", "diffuse"):
         return False
     else:

@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 
 from techno.errors import Problem, shown, suggest
-from techno.scenario.fields import REQUIRED, choice, fraction, integer, number, numbers, text
+from techno.scenario.coating_table import at_wavelengths, table_problems
+from techno.scenario.dataset import Dataset
+from techno.scenario.fields import REQUIRED, choice, dataset, fraction, integer, number, numbers, text
 from techno.scenario.films import SUBSTANCES, Film, film_of
 from techno.scenario.glazings import GLASS_COATINGS, glass_coating
 from techno.scenario.shape import Optical, sample, spectrum
@@ -22,17 +24,19 @@ _NOISE = 0.02  # by which measured reflectance and transmittance may sum to more
 _NOTCH, _BRAGG, _LISTED, _MEASURED = (("kind", kind) for kind in ("notch", "bragg", "thin_film", "measured"))
 _STACK = ("kind", "bragg", "thin_film")
 _FILTER = ("kind", "notch", "measured")
+_TABULATED = ("kind", "tabulated")
+_UNLISTED = (*_FILTER, "tabulated")  # kinds whose films are not known
 _NEEDELL = "Needell, High-Efficiency Luminescent Solar Concentrators for Photovoltaic Applications (2022), chapter 4."
 
 # Estimates. A mirror is 50 to 200 nm of silver, which is opaque from about 80. White paint hides with 20 to 80 g/m² of
-# pigment, which is 5 to 20 µm of the solid.
+# pigment, which is 5 to 20 µm of the solid. A high-contrast grating is about half a wave thick: 80 to 400 nm.
 _SINGLE_SUBSTANCE = {"anti_reflection": "MgF2", "mirror": "Ag", "diffuse": "TiO2"}
-_OPAQUE_THICKNESS_NM = {"mirror": 100.0, "diffuse": 10_000.0}
+_THICKNESS_NM = {"mirror": 100.0, "diffuse": 10_000.0, "tabulated": 200.0}
 
 
 def _substance(default: str, which: str) -> Any:
-    description = f"Of the {which}-index films. For a notch or a measured coating it enters only cost and life cycle."
-    when = (*_STACK, *_FILTER[1:])
+    description = f"Of the {which}-index films. Unless the films are solved for, it enters only cost and life cycle."
+    when = (*_STACK, *_UNLISTED[1:])
     return choice(default, f"{which.title()}-index substance", description, SUBSTANCES, when=when, source=_NEEDELL)
 
 
@@ -52,11 +56,22 @@ class Coating(Table):
     kind: str = choice(
         REQUIRED,
         "Kind",
-        "notch is an idealised filter and measured a real one. bragg (a quarter-wave stack), thin_film (listed "
-        "thicknesses) and anti_reflection (one quarter-wave film) are solved by transfer matrix. So are low_e and "
+        "notch is an idealised filter and measured a real one. tabulated is a wave solver's table by wavelength, angle "
+        "and polarisation, as for a grating. bragg (a quarter-wave stack), thin_film (listed thicknesses) and "
+        "anti_reflection (one quarter-wave film) are solved by transfer matrix. So are low_e and "
         "solar_control, typical silver coatings that come on bought window glass. All of these take the place of "
         "Fresnel reflection. mirror and diffuse coatings are opaque and in contact.",
-        ("notch", "mirror", "diffuse", "bragg", "thin_film", "anti_reflection", "measured", *GLASS_COATINGS),
+        (
+            "notch",
+            "mirror",
+            "diffuse",
+            "bragg",
+            "thin_film",
+            "anti_reflection",
+            "measured",
+            "tabulated",
+            *GLASS_COATINGS,
+        ),
     )
     reflectance: Optical = spectrum(
         1.0,
@@ -91,6 +106,39 @@ class Coating(Table):
         "Moves the spectrum to the blue with angle, as in a real stack; about 1.7 for TiO2 and SiO2. Without it the "
         "spectrum is the same at every angle.",
         ge=1, le=10, when=_FILTER,
+    )  # fmt: skip
+    table: Dataset | None = dataset(
+        None,
+        "Table",
+        "Reflectance and transmittance of s and p light in the zeroth order, by wavelength and angle. Diffracted "
+        "orders are not followed: what is neither reflected nor transmitted counts as absorbed.",
+        "coating", table_problems, when=_TABULATED, needed=True,
+    )  # fmt: skip
+    incident_index: float = number(
+        1.0,
+        "Incident index",
+        "Of the medium that the table's light comes from, and in which its angles are measured: 1 for air. That side "
+        "of the coating faces the neighbour whose index is nearer, or the sun if both are alike.",
+        ge=1, le=10, when=_TABULATED,
+    )  # fmt: skip
+    exit_index: float | None = number(
+        None,
+        "Exit index",
+        "Of the medium that the table's light passes into. A run warns if the coating lies on another.",
+        ge=1, le=10, when=_TABULATED,
+    )  # fmt: skip
+    reverse_table: Dataset | None = dataset(
+        None,
+        "Reverse table",
+        "For light from the other side, with its angles in the exit medium. Without it both sides are alike, which is "
+        "exact for a coating that neither absorbs nor diffracts.",
+        "coating", table_problems, when=_TABULATED,
+    )  # fmt: skip
+    period_nm: float | None = number(
+        None,
+        "Period",
+        "The spacing of a grating's lines, or of its rows of pillars. A run then warns of light that it can diffract.",
+        unit="nm", ge=1, le=1e6, when=_TABULATED,
     )  # fmt: skip
     centre_nm: float | None = number(
         None,
@@ -136,23 +184,24 @@ class Coating(Table):
         None,
         "Substance",
         "Without it, MgF2 against reflection, Ag for a mirror and TiO2 pigment for a diffuse coating. For the last two "
-        "it enters only cost and life cycle.",
+        "it enters only cost and life cycle. So it does for a tabulated coating, which it makes one film of the "
+        "equivalent thickness, as a grating is.",
         SUBSTANCES,
-        when=("kind", *_SINGLE_SUBSTANCE),
+        when=("kind", *_SINGLE_SUBSTANCE, "tabulated"),
     )
     refractive_index: Optical | None = _index("Refractive index", ("kind", "anti_reflection"))
     equivalent_films: int = integer(
         100,
         "Equivalent films",
         "For cost and life cycle, the filter counts as this many films, each a quarter wave where it reflects most.",
-        ge=0, le=MAX_FILMS, when=_FILTER, source=_NEEDELL,
+        ge=0, le=MAX_FILMS, when=_UNLISTED, source=_NEEDELL,
     )  # fmt: skip
     equivalent_thickness_nm: float | None = number(
         None,
         "Equivalent thickness",
-        "Of the solid substance, for cost and life cycle. Without it, 100 nm for a mirror and 10,000 nm for a diffuse "
-        "coating.",
-        unit="nm", ge=0, le=1e7, when=("kind", *_OPAQUE_THICKNESS_NM),
+        "Of the solid substance, for cost and life cycle. Without it, 100 nm for a mirror, 10,000 nm for a diffuse "
+        "coating and 200 nm for a grating, whose whole film counts, as deposited before etching.",
+        unit="nm", ge=0, le=1e7, when=("kind", *_THICKNESS_NM),
     )  # fmt: skip
     emissivity: float | None = fraction(
         None,
@@ -187,6 +236,14 @@ class Coating(Table):
             yield Problem("sequence", f"found {shown(word)} among names with spaces between; {suggest(word, known)}")
         if self.kind == "measured":
             yield from self._measured_problems()
+        if self.kind == "tabulated":
+            yield from self._tabulated_problems()
+
+    def _tabulated_problems(self) -> Iterator[Problem]:
+        if self.reverse_table is not None and self.exit_index is None:
+            yield Problem("exit_index", "missing; it is the medium in which the reverse table's angles are measured")
+        if self.equivalent_thickness_nm is not None and self.substance is None:
+            yield Problem("substance", "missing; it says what the equivalent thickness is made of")
 
     def _measured_problems(self) -> Iterator[Problem]:
         if self.reflectance == 1.0:
@@ -216,9 +273,13 @@ def _bragg(high: Film, low: Film, centre_nm: float, pairs: int, chirp: float, pa
 
 
 def _stop_centre_nm(coating: Coating) -> float:
-    """The middle, in frequency, of the band that an idealised or measured filter reflects."""
+    """The middle, in frequency, of the band that an idealised, measured or tabulated filter reflects."""
     if coating.band_nm is not None:
         band_nm = np.clip(coating.band_nm, MIN_NM, MAX_NM)
+    elif coating.table is not None:
+        reflected = at_wavelengths(coating.table, NODES_NM)[0, :, 0].mean(axis=0)
+        nm = coating.table.numbers("wavelength_nm")
+        band_nm = NODES_NM[reflected >= 0.9 * reflected.max()][[0, -1]].clip(nm.min(), nm.max())
     else:
         given = coating.transmittance if coating.reflectance == 1.0 else coating.reflectance
         assert given is not None
@@ -231,12 +292,12 @@ def _stop_centre_nm(coating: Coating) -> float:
 def _films(coating: Coating) -> tuple[Film, ...]:
     if coating.comes_with_glass:
         return glass_coating(coating.kind).films
-    if coating.kind in _SINGLE_SUBSTANCE:
+    if coating.kind in _SINGLE_SUBSTANCE or coating.substance:
         film = film_of(coating.substance or _SINGLE_SUBSTANCE[coating.kind], coating.refractive_index)
         if coating.centre_nm is not None:
             return (film.resized(film.quarter_wave_nm(coating.centre_nm)),)
         given_nm = coating.equivalent_thickness_nm
-        return (film.resized(_OPAQUE_THICKNESS_NM[coating.kind] if given_nm is None else given_nm),)
+        return (film.resized(_THICKNESS_NM[coating.kind] if given_nm is None else given_nm),)
     high = film_of(coating.high, coating.high_index, coating.high_extinction)
     low = film_of(coating.low, coating.low_index, coating.low_extinction)
     if coating.thicknesses_nm is not None:
