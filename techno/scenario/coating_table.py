@@ -13,6 +13,16 @@ SHARES = ("reflectance_s", "reflectance_p", "transmittance_s", "transmittance_p"
 COLUMNS = ("wavelength_nm", "angle_deg", *SHARES)
 MAX_ROWS = 100_000  # so that a scenario file and a workbook can hold it
 NOISE = 0.02  # by which a share may lie below 0, or reflectance and transmittance may sum to more than 1
+CLEAR = Dataset(
+    dict(
+        zip(
+            COLUMNS,
+            np.array([[nm, at, 0, 0, 1, 1] for at in range(0, 91, 15) for nm in (MIN_NM, MAX_NM)]).T,
+            strict=True,
+        )
+    ),
+    {"source": "a perfectly clear coating"},
+)
 
 
 def shares(table: Dataset) -> Array:
