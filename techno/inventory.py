@@ -1,16 +1,20 @@
 """The physical parts of one unit, measured once for cost, mass and life cycle alike."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import pairwise
 
 from techno.scenario import Scenario
 from techno.scenario.cell import Cell
 from techno.scenario.coating import Coating
 from techno.scenario.factory import MEASURES, Follower
-from techno.scenario.geometry import cell_area_m2, cell_count, edge_area_m2, grid_pitch_mm
+from techno.scenario.geometry import bowl_of, cell_area_m2, cell_count, edge_area_m2, grid_pitch_mm
 from techno.scenario.luminophore import Luminophore
+from techno.scenario.outline import segments
 from techno.scenario.stack import Device, Layer
+from techno.scenario.volumes import face_areas_m2, mean_areas_m2, share_between_cells
 
 # Of a solid layer that has none: that of PMMA, the usual waveguide.
 ASSUMED_DENSITY_G_PER_CM3 = 1.17
@@ -55,15 +59,18 @@ def _luminophore(name: str, luminophore: Luminophore, area_m2: float) -> Part:
     return Part("luminophores", name, material, sizes, area_m2, sizes.get("luminophore_kg"), material)
 
 
-def _wiring_m(cell: Cell, device: Device, count: float) -> float:
-    """One conductor along each column of a grid, each edge strip or each rectangle, or up a full cell."""
+def _wiring_m(cell: Cell, device: Device, layers: Mapping[str, Layer], count: float) -> float:
+    """One conductor along each column of a grid, each edge strip or each piece's longest side, or up a full cell."""
     if cell.layout == "grid":
         return count * grid_pitch_mm(cell) * 1e-3
     if cell.layout == "edge":
         return device.outline.length_m(cell.sides)
     if cell.rectangles_mm is not None:
         return sum(max(width, height) for _, _, width, height in cell.rectangles_mm) * 1e-3
-    return device.height_m
+    if cell.polygons_mm is not None:
+        return sum(max(math.dist(*side) for side in segments(corners)) for corners in cell.polygons_mm) * 1e-3
+    bowl = bowl_of(device, layers)
+    return 2e-3 * bowl.exit_mm if bowl and cell.layer == list(layers)[-1] else device.outline.tall_m
 
 
 def _cells(name: str, cell: Cell, device: Device, layers: Mapping[str, Layer]) -> Part:
@@ -71,7 +78,7 @@ def _cells(name: str, cell: Cell, device: Device, layers: Mapping[str, Layer]) -
     mass_kg = None
     if cell.thickness_um is not None and cell.density_g_per_cm3 is not None:
         mass_kg = area_m2 * cell.thickness_um * cell.density_g_per_cm3 * 1e-3
-    sizes = {"cell_m2": area_m2, "cell_count": count, "cell_wiring_m": _wiring_m(cell, device, count)}
+    sizes = {"cell_m2": area_m2, "cell_count": count, "cell_wiring_m": _wiring_m(cell, device, layers, count)}
     return Part("cells", name, cell.material, sizes, area_m2, mass_kg, cell.material)
 
 
@@ -95,6 +102,8 @@ def _edge_m2(device: Device, layers: Mapping[str, Layer], cells: Mapping[str, Ce
     if device.edges not in ("mirror", "diffuse"):
         return 0.0
     whole_m2 = edge_area_m2(device, layers)
+    if device.shape == "rod":  # the treatment caps a hollow rod's bore as well
+        whole_m2 = math.pi * device.width_m**2 / 2
     left_m2 = whole_m2 - sum(cell_area_m2(cell, device, layers) for cell in cells.values() if cell.layout == "edge")
     return left_m2 if left_m2 > 1e-12 * whole_m2 else 0.0
 
@@ -107,13 +116,20 @@ def _parts(
     coatings: Mapping[str, Coating],
     cells: Mapping[str, Cell],
 ) -> tuple[Part, ...]:
-    area_m2 = device.area_m2
-    found = [_layer(name, layer, area_m2) for name, layer in layers.items() if not layer.is_gas]
-    found += [_luminophore(name, part, area_m2) for name, part in luminophores.items() if part.optical_density]
+    areas_m2 = mean_areas_m2(device, layers)
+    found = [_layer(name, layer, areas_m2[name]) for name, layer in layers.items() if not layer.is_gas]
+    for name, part in luminophores.items():
+        if part.optical_density:
+            share = share_between_cells(device, layers, cells) if part.between_cells else 1.0
+            found.append(_luminophore(name, part, share * areas_m2[part.layer]))
     found += [_cells(name, cell, device, layers) for name, cell in cells.items()]
-    faces = [name for layer in layers.values() for name in (layer.front_coating, layer.back_coating) if name]
-    for name in dict.fromkeys(faces):
-        found += _coating(name, coatings[name], area_m2 * faces.count(name))
+    coated_m2: dict[str, list[float]] = {}
+    for layer, faces_m2 in zip(layers.values(), pairwise(face_areas_m2(device, layers, cells)), strict=True):
+        for coating, area_m2 in zip((layer.front_coating, layer.back_coating), faces_m2, strict=True):
+            if coating:
+                coated_m2.setdefault(coating, []).append(area_m2)
+    for name, areas in coated_m2.items():
+        found += _coating(name, coatings[name], math.fsum(areas))
     if edge_m2 := _edge_m2(device, layers, cells):
         found.append(Part("edges", "edges", None, {"edge_m2": edge_m2}, edge_m2, None, None))
     return tuple(found)

@@ -29,6 +29,7 @@ class Appearance(Outcome):
     transmittance: Array
     scattered: Array | None = None  # these two are unknown for a measured transmittance
     reflectance: Array | None = None
+    curved: bool = False
 
     def _apply(self, function: Callable[[Array, Array], Any], shares: Array) -> Any:
         """A function's result, or Absent if a measurement is too short for it."""
@@ -63,6 +64,8 @@ class Appearance(Outcome):
         return dark if isinstance(dark, Absent) else Absent(why_not)
 
     def _haze(self, scattered: Array) -> Value:
+        if self.curved:
+            return Absent("the device is curved, so it bends all the light that it passes")
         part, total = (self._apply(visible_transmittance, shares) for shares in (scattered, self.transmittance))
         return min(float(part / total), 1.0) if total >= DARK else Absent("no visible light is transmitted")
 
@@ -99,10 +102,14 @@ class Appearance(Outcome):
             "judge the glazing by appearance.ra_d65, a* and b*",
         )
 
+    def notes(self) -> tuple[str, ...]:
+        shares = "The device is curved: transmittance and colour are of all the light that passes it, in any direction."
+        return (shares,) * self.curved
 
-def appearance(view: View) -> Appearance:
+
+def appearance(view: View, curved: bool = False) -> Appearance:
     """The appearance of a traced device."""
-    return Appearance(view.wavelength_nm, view.transmittance, view.scattered_transmittance, view.reflectance)
+    return Appearance(view.wavelength_nm, view.transmittance, view.scattered_transmittance, view.reflectance, curved)
 
 
 def of_transmittance(spectrum: Spectrum) -> Appearance:

@@ -101,7 +101,7 @@ class Terminals:
             if uneven and cell.in_series > 1 and not is_split(cell):
                 yield (
                     f"cells.{part.name}: a {cell.layout} layout in series is taken to be evenly lit, which overstates "
-                    "the power near the device's edges or under a spot or mask. Rectangles are traced one by one."
+                    "the power near the device's edges or under a spot or mask. Listed pieces are traced apart."
                 )
         if len(light) > 1:
             nudged = [each.current_a_per_m2 for each in self.rated.nudged()]

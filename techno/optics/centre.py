@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from techno.errors import refuse
 from techno.optics.driver import REPLICATES, Progress
 from techno.optics.endings import endings_of
 from techno.optics.source import source
@@ -10,6 +11,7 @@ from techno.optics.traces import ANGLES_DEG, AngularTraces, _cached, _Request, _
 from techno.optics.view import view_rows
 from techno.scenario import Scenario
 from techno.scenario.fields import Named
+from techno.scenario.geometry import is_curved
 from techno.scenario.light import Light
 from techno.scenario.stack import Device
 
@@ -18,8 +20,16 @@ _MOST_PHOTONS = 16_000  # at each angle; these give the money that a room saves 
 
 def without_edges(scenario: Scenario) -> Scenario:
     """Without edges, which would take slanted light from a small or thick device."""
-    device = Device(width_m=scenario.device.width_m, height_m=scenario.device.height_m, edges="periodic")
+    whole = scenario.device
+    if is_curved(whole, scenario.layers):
+        place = "device.shape" if whole.shape == "rod" else f"layers.{list(scenario.layers)[-1]}.profile"
+        raise refuse(place, "a glazing is made of flat panes, and this device is curved")
     cells = Named({name: cell for name, cell in scenario.cells.items() if cell.layout != "edge"})
+    if whole.shape != "rectangle" and any(cell.pieces_mm for cell in cells.values()):
+        # Repeating its frame would thin the cells out. Perfect mirrors keep both their share and the light's angle.
+        device = whole.model_copy(update={"edges": "mirror", "edge_reflectance": 1.0, "edge_roughness": 0.0})
+    else:
+        device = Device(width_m=whole.width_m, height_m=whole.height_m, edges="periodic")
     return scenario._filled(device=device, cells=cells)
 
 

@@ -4,6 +4,7 @@ They follow Needell's thesis (Caltech 2022, section 2.3) and are for insight and
 """
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,9 +12,11 @@ from numpy.typing import ArrayLike
 
 from techno.arguments import checked
 from techno.errors import InputError, Problem
+from techno.optics.chords import still_inside
 from techno.optics.source import source
 from techno.scenario import Scenario
-from techno.scenario.outline import SIDES
+from techno.scenario.geometry import is_curved
+from techno.scenario.outline import Outline
 from techno.scenario.shape import sample
 from techno.spectra.grid import NODES_NM
 from techno.spectra.spectrum import Array
@@ -89,6 +92,23 @@ def solid_angle(
     return float(arriving.sum()), per_m * float((alive * (1 - s * x) * (1 - s * y)).sum())
 
 
+def solid_angle_within(
+    outline: Outline, thickness_mm: float, refractive_index: float, attenuation_per_cm: float
+) -> tuple[float, float]:
+    """As `solid_angle`, for a disc or a polygon, whose chords give the chance that a ray is still inside."""
+    critical = float(trapped_fraction(refractive_index))
+    root, root_weights = _pieces(0.0, math.sqrt(critical), 1.0)
+    cosine, (distance_m, inside) = root[:, None] ** 2, still_inside(outline)
+    path_m = distance_m / np.sqrt(1 - cosine**2)
+    between_faces = np.maximum(1 - path_m * np.where(cosine > critical, cosine / (thickness_mm * 1e-3), 0.0), 0.0)
+    survives = np.exp(-attenuation_per_cm * 100 * path_m)
+
+    def ended(falling: Array, others: Array) -> float:
+        return float(2 * root * root_weights @ (-np.diff(falling) * (others[:, 1:] + others[:, :-1]) / 2).sum(axis=1))
+
+    return ended(inside, survives * between_faces), ended(survives, inside * between_faces)
+
+
 class Estimate(NamedTuple):
     """Shares of the launched photons; the last two estimate `fate.cell`."""
 
@@ -99,8 +119,10 @@ class Estimate(NamedTuple):
 
 def _unsuited(scenario: Scenario) -> list[Problem]:
     layers, cells = scenario.layers.values(), scenario.cells.values()
-    luminophores = scenario.luminophores.values()
+    luminophores, outline = scenario.luminophores.values(), scenario.device.outline
+    lined_m = outline.length_m({side for cell in cells if cell.layout == "edge" for side in cell.sides})
     rules = {
+        "device": not is_curved(scenario.device, scenario.layers),
         "layers": len(layers) == 1
         and not any(each.is_coated("front") or each.is_coated("back") or each.scattering_per_cm for each in layers)
         and not any(each.surface_loss for each in layers),
@@ -109,13 +131,14 @@ def _unsuited(scenario: Scenario) -> list[Problem]:
         "cells": all(
             cell.layout == "edge" and not (cell.reflectance or cell.shading or cell.coupling_index) for cell in cells
         )
-        and {side for cell in cells for side in cell.sides} == set(SIDES),
+        and math.isclose(lined_m, outline.perimeter_m),
         "light": scenario.light.angle_deg == 0 and scenario.light.diffuse_fraction == 0 and not scenario.light.opening,
     }
     needs = {
+        "device": "a flat rectangle, disc or polygon",
         "layers": "one layer, without coatings, scattering or surface loss",
         "luminophores": "one isotropic luminophore that emits its whole spectrum, with one quantum yield",
-        "cells": "black, unshaded, index-matched cells on all four edges",
+        "cells": "black, unshaded, index-matched cells on all edges",
         "light": "a beam at normal incidence on the whole plate",
     }
     return [Problem(place, f"the closed forms need {needs[place]}") for place, met in rules.items() if not met]
@@ -131,7 +154,7 @@ def estimate(scenario: Scenario) -> Estimate:
     Parameters
     ----------
     scenario
-        One uncoated layer with one isotropic luminophore and ideal cells on its four edges, lit along the normal.
+        One flat, uncoated layer with one isotropic luminophore and ideal cells on all its edges, lit along the normal.
         Any other is refused with the reason.
 
     Returns
@@ -175,7 +198,11 @@ def estimate(scenario: Scenario) -> Estimate:
     # The two shares are smooth in the logarithm of the attenuation, so they are tabulated.
     log_per_cm = np.log(np.maximum(per_cm, 1e-7 / max(size[:2])))
     grid = np.linspace(log_per_cm.min(), log_per_cm.max(), 200)
-    arrives, stopped = np.array([solid_angle(*size, mean_index, math.exp(each)) for each in grid]).T
+    outline = scenario.device.outline
+    shares = (
+        partial(solid_angle, *size) if outline.shape == "rectangle" else partial(solid_angle_within, outline, size[2])
+    )
+    arrives, stopped = np.array([shares(mean_index, math.exp(each)) for each in grid]).T
     collected = float(np.average(np.interp(log_per_cm, grid, arrives), weights=emission))
     reabsorbed = float(np.average(own * np.interp(log_per_cm, grid, stopped), weights=emission))
     series = float(reabsorption_series(luminophore.rated_plqy, collected, reabsorbed))

@@ -10,6 +10,8 @@ from techno.cache import once
 from techno.optics.result import KINDS, Kind, TraceResult
 from techno.optics.traces import trace
 from techno.scenario import Scenario
+from techno.scenario.geometry import covers, edge_area_m2, radii_mm
+from techno.scenario.outline import SIDES
 from techno.spectra.constants import HC_J_NM
 from techno.spectra.spectrum import Array
 
@@ -34,6 +36,23 @@ def optics_only(scenario: Scenario) -> Scenario:
     return Scenario.from_dict({"name": scenario.name} | {key: getattr(scenario, key) for key in _SEEN})
 
 
+def side_label(side: str) -> str:
+    return side if side in SIDES else f"side {side}"
+
+
+def _is_open(scenario: Scenario, side: str) -> bool:
+    """Whether light can leave some part of the edge that has this name."""
+    device, layers, outline = scenario.device, scenario.layers, scenario.device.outline
+    if device.edges != "bare" or not outline.length_m([side]):
+        return False
+    pieces = set(outline.chosen([side]) or [side])
+    for name in (name for name, layer in layers.items() if layer.profile == "flat"):
+        against = [cell.sides for cell in scenario.cells.values() if covers(cell, name)]
+        if pieces - {piece for sides in against for piece in outline.chosen(sides) or sides}:
+            return True
+    return device.shape == "rod" and radii_mm(device, layers)[-1] > 0
+
+
 def by_side(scenario: Scenario) -> tuple[Scenario, list[Outlet]]:
     """The same device with a set of cells for each side, which the tracer then tallies apart, and its outlets."""
     outline, cells, outlets = scenario.device.outline, {}, []
@@ -42,19 +61,18 @@ def by_side(scenario: Scenario) -> tuple[Scenario, list[Outlet]]:
         if cell.layout != "edge":
             cells[f"set{number}"] = unwired
             continue
-        for side in cell.sides:
+        for side in (side for side in cell.sides if outline.length_m([side])):
             cells[f"set{number}_{side}"] = unwired | {"sides": [side]}
-            outlets.append(Outlet(side, f"cells.{name}", "cell", f"set{number}_{side}"))
+            outlets.append(Outlet(side_label(side), f"cells.{name}", "cell", f"set{number}_{side}"))
     split = optics_only(scenario).replace({"cells": cells}) if outlets else scenario
-    for side in outline.sides_m if scenario.device.edges == "bare" else ():
-        against = [cell for cell in scenario.cells.values() if cell.layout == "edge" and side in cell.sides]
-        if set(scenario.layers) - {layer for cell in against for layer in cell.layers or scenario.layers}:
-            outlets.append(Outlet(side, "air", "edge", side))
-    return split, sorted(outlets, key=lambda outlet: list(outline.sides_m).index(outlet.side))
+    outlets += [Outlet(side, "air", "edge", side) for side in SIDES if _is_open(scenario, side)]
+    order = [*SIDES, *(side_label(str(number + 1)) for number in range(len(outline.facing)))]
+    return split, sorted(outlets, key=lambda outlet: order.index(outlet.side))
 
 
 def has_outlets(scenario: Scenario) -> bool:
-    return scenario.device.edges == "bare" or any(cell.layout == "edge" for cell in scenario.cells.values())
+    bare = scenario.device.edges == "bare" and edge_area_m2(scenario.device, scenario.layers) > 0
+    return bare or any(cell.layout == "edge" for cell in scenario.cells.values())
 
 
 def mean_nm(wavelength_nm: Array, photons: Array) -> float:

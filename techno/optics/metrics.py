@@ -25,7 +25,7 @@ METRICS = (
     _share("optics.host.NAME", "Absorbed by the layer", "By its host material, as sunlight or as luminescence."),
     _share("optics.coating", "Absorbed by coatings", "By the coatings of faces."),
     _share("optics.edge_treatment", "Absorbed at the edges", "By black, mirror or diffuse edges."),
-    _share("optics.edge.SIDE", "Leaves the edge", "Through one bare edge: left, right, bottom or top.", False),
+    _share("optics.edge.SIDE", "Leaves the edge", "Through bare edges that face left, right, bottom or top.", False),
     _share("optics.absorbed_share", "Absorbed by luminophores", "Whether they are emitted again or not.", False),
     Metric(
         "optics.internal_efficiency", "optics", "Internal photon efficiency", "fraction",

@@ -25,7 +25,7 @@ _FATES = {
     "cut_off": ("cut_off",),
 }  # fmt: skip
 _NOT_ABSORBED = Absent("no luminophore absorbs this light")
-_NO_OUTLET = Absent("an endless device without cells has no outlet")
+_NO_OUTLET = Absent("the device has neither cells nor edges, and so no outlet")
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +40,8 @@ class Optics(Outcome):
         device, layers, cells = self.scenario.device, self.scenario.layers, self.scenario.cells.values()
         if cells:
             return self.scenario.lit_area_m2 / sum(cell_area_m2(cell, device, layers) for cell in cells)
-        return None if device.outline.endless else self.scenario.lit_area_m2 / edge_area_m2(device, layers)
+        edge_m2 = 0.0 if device.outline.endless else edge_area_m2(device, layers)
+        return self.scenario.lit_area_m2 / edge_m2 if edge_m2 else None
 
     def _fate(self, name: str) -> float:
         return min(sum(self.trace.share(fate) for fate in _FATES[name]), 1.0)

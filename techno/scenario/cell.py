@@ -237,7 +237,7 @@ class Cell(Table):
         "Emission angle",
         "The half-angle, in air, of the cone to which an ideal filter confines the cell's emission. It cuts the "
         "radiative loss through the front by sin² of the angle. All the light must arrive within the same cone.",
-        unit="°", ge=0.01, le=90, when=("layout", "grid", "rectangles", "full"), optical=False,
+        unit="°", ge=0.01, le=90, when=("layout", *PATTERNED, "full"), optical=False,
     )  # fmt: skip
     internal_radiative_efficiency: float = number(
         1.0,

@@ -15,15 +15,16 @@ from techno.scenario.coating import Coating
 from techno.scenario.factory import Factory
 from techno.scenario.fields import REQUIRED, Named, integer, table, tables, text
 from techno.scenario.finance import Finance
-from techno.scenario.geometry import layout_problems, opening_problems
+from techno.scenario.geometry import is_curved, layout_problems, opening_problems
 from techno.scenario.known import Known
 from techno.scenario.lifecycle import Lifecycle
 from techno.scenario.light import Light, Trace
 from techno.scenario.luminophore import Luminophore
 from techno.scenario.paths import Draft, assign, find
 from techno.scenario.shape import sample
-from techno.scenario.shape_checks import body_problems, resized, sizes_that_follow
+from techno.scenario.shape_checks import body_problems, luminophore_shape_problems, resized, sizes_that_follow
 from techno.scenario.site import Site
+from techno.scenario.solids import rod_catch
 from techno.scenario.stack import Device, Layer
 from techno.scenario.table import Table, alternatives, problems_of, specs
 from techno.scenario.uncertain import Uncertain, correlation_problems
@@ -147,8 +148,17 @@ class Scenario(Table):
 
     @property
     def lit_area_m2(self) -> float:
-        """The area that the rated light falls on: the device's, or that of a spot or of a mask's opening."""
-        return self.light.opening.area_m2 if self.light.opening else self.device.area_m2
+        """The area that the rated light falls on: the device's, or that of a spot or of a mask's opening.
+
+        For a rod it is the shadow on the plane in which the irradiance is stated, which slanted light widens.
+        """
+        return self.light.opening.area_m2 if self.light.opening else self.device.area_m2 * self._catch()
+
+    def _catch(self) -> float:
+        light = self.light
+        return (
+            rod_catch(light.angle_deg, light.azimuth_deg, light.diffuse_fraction) if self.device.shape == "rod" else 1
+        )
 
     def _derive(self) -> None:
         if any(part.concentration_key for part in self.luminophores.values()):
@@ -229,6 +239,12 @@ class Scenario(Table):
                 yield Problem(f"luminophores.{name}.emitter", cause)
             if layer:
                 yield from (Problem(f"luminophores.{name}.{key}", why) for key, why in luminophore.host_problems(layer))
+            yield from luminophore_shape_problems(name, luminophore, self.device, self.layers)
+        if self.building and is_curved(self.device, self.layers):
+            yield Problem("building", "a room needs flat glazing, and this device is curved; take this table out")
+        if self.site and abs(self._catch() - 1) > 1e-9:
+            cause = "with a site, a rod is rated under a beam along its normal; the yield covers all other angles"
+            yield Problem(f"light.{'diffuse_fraction' if self.light.diffuse_fraction else 'angle_deg'}", cause)
         if self.light.opening:
             yield from opening_problems(self.light.opening, self.device)
         if misshapen := list(body_problems(self.device, self.layers)):

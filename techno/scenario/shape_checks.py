@@ -5,8 +5,9 @@ from typing import Any
 
 from techno.errors import Problem
 from techno.scenario.cell import Cell
+from techno.scenario.luminophore import Luminophore
 from techno.scenario.outline import SIDES
-from techno.scenario.solids import full_length_mm
+from techno.scenario.solids import full_length_mm, rod_radii_mm
 from techno.scenario.stack import Device, Layer
 from techno.scenario.wiring import groups
 
@@ -39,6 +40,21 @@ def body_problems(device: Device, layers: Mapping[str, Layer]) -> Iterator[Probl
     if device.shape == "rod" and total_mm > radius_mm * (1 + 1e-9):
         cause = f"a rod's thicknesses are radial, and add up to {total_mm:g} mm; its radius is {radius_mm:g} mm"
         yield Problem(f"layers.{list(layers)[-1]}.thickness_mm", cause)
+    is_solid = device.shape == "rod" and not rod_radii_mm(2 * radius_mm, [total_mm])[-1]
+    if is_solid and layers[core := list(layers)[-1]].back_coating:
+        cause = "this layer is the core of a solid rod, and has no inner face; front_coating wraps it all round"
+        yield Problem(f"layers.{core}.back_coating", cause)
+
+
+def luminophore_shape_problems(
+    name: str, luminophore: Luminophore, device: Device, layers: Mapping[str, Layer]
+) -> Iterator[Problem]:
+    curved = [key for key, layer in layers.items() if layer.profile != "flat" or device.shape == "rod"]
+    if luminophore.emitter == "step" and luminophore.layer in curved:
+        cause = f"a step emitter is defined by the escape cones of a flat layer, and {luminophore.layer} is curved"
+        yield Problem(f"luminophores.{name}.emitter", cause)
+    if luminophore.between_cells and curved:
+        yield Problem(f"luminophores.{name}.between_cells", f"needs flat layers, and {curved[-1]} is curved")
 
 
 def _side_faults(name: str, cell: Cell, device: Device) -> Iterator[str]:

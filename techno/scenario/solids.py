@@ -115,3 +115,10 @@ def rod_radii_mm(diameter_mm: float, thicknesses_mm: Iterable[float]) -> list[fl
     """The radius of each face, from the outside in. The last is 0 for a solid rod, or else that of the hollow."""
     radii = accumulate(thicknesses_mm, lambda radius, thickness: radius - thickness, initial=diameter_mm / 2)
     return [radius if radius > 1e-9 * diameter_mm else 0.0 for radius in radii]
+
+
+def rod_catch(angle_deg: float, azimuth_deg: float, diffuse_fraction: float = 0.0) -> float:
+    """The light that a rod along y intercepts, over what falls on a flat strip of its width and length."""
+    angle, azimuth = math.radians(angle_deg), math.radians(azimuth_deg)
+    beam = math.hypot(1, math.tan(angle) * math.cos(azimuth))
+    return (1 - diffuse_fraction) * beam + diffuse_fraction * math.pi / 2

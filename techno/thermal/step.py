@@ -12,6 +12,7 @@ from techno.errors import refuse
 from techno.optics.result import TraceResult
 from techno.outcome import Absent, Outcome, Value
 from techno.scenario import Scenario
+from techno.scenario.geometry import is_curved
 from techno.spectra.spectrum import Array
 from techno.thermal.ratings import SUMMER, SUMMER_SUN_W_PER_M2, WINTER, Standard, balance, inward_share, rated_u
 from techno.thermal.stack import (
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _STILL = (*SUMMER[:2], 0.0)
+_NOT_FLAT = Absent("heat flow is modelled through flat panes, and this device is curved")
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,18 +47,18 @@ class Thermal(Outcome):
         return sunlight_shares(self.scenario, self.glazing, *self.lit(standard))
 
     def _u(self, standard: Standard) -> float:
-        return float(rated_u(self.glazing.links, standard, self.scenario.device.height_m))
+        return float(rated_u(self.glazing.links, standard, self.scenario.device.outline.tall_m))
 
     @once
     def _gain(self, standard: Standard) -> float:
-        sunlight, height_m = self.sunlight(standard), self.scenario.device.height_m
+        sunlight, height_m = self.sunlight(standard), self.scenario.device.outline.tall_m
         return sunlight.into_room + float(inward_share(self.glazing.links, sunlight.heat, standard, height_m))
 
     @once
     def _faces_c(self, conditions: tuple[float, float, float]) -> Array:
         sun = 0.0 if conditions == WINTER else SUMMER_SUN_W_PER_M2
         heat = sun * self.sunlight("nfrc").heat
-        return balance(self.glazing.links, heat, *conditions, self.scenario.device.height_m, 90.0).faces_c
+        return balance(self.glazing.links, heat, *conditions, self.scenario.device.outline.tall_m, 90.0).faces_c
 
     def _layer_c(self, name: str, conditions: tuple[float, float, float] = SUMMER) -> float:
         return float(self._faces_c(conditions)[list(self.glazing.faces[name])].mean())
@@ -136,6 +138,21 @@ class Thermal(Outcome):
         return (*lines, *pane_notes(layers))
 
 
+@dataclass(frozen=True, eq=False)
+class _Curved(Thermal):
+    def metrics(self) -> dict[str, Callable[[], Value]]:
+        return dict.fromkeys(super().metrics(), lambda: _NOT_FLAT)
+
+    def tables(self) -> dict[str, Callable[[], "pd.DataFrame"]]:
+        return {}
+
+    def warnings(self) -> tuple[str, ...]:
+        return ()
+
+    def notes(self) -> tuple[str, ...]:
+        return ()
+
+
 def thermal(
     scenario: Scenario,
     lit: Callable[[Standard], tuple[TraceResult, Mapping[str, float]]],
@@ -143,4 +160,4 @@ def thermal(
 ) -> Thermal:
     if (glazing := glazing_of(scenario.layers, scenario.coatings)) is None:
         raise refuse("layers", "all are gases; heat flow needs at least one solid layer")
-    return Thermal(scenario, glazing, lit, head_on)
+    return (_Curved if is_curved(scenario.device, scenario.layers) else Thermal)(scenario, glazing, lit, head_on)

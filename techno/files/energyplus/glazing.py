@@ -92,7 +92,7 @@ class Construction:
 
     def _gains(self) -> tuple[float, float]:
         """The solar heat gain under AM1.5G, of techno's layers and of the exported panes."""
-        height_m, found = self.glass.scenario.device.height_m, shares_of(self.spectra)
+        height_m, found = self.glass.scenario.device.outline.tall_m, shares_of(self.spectra)
         parts = [part for slab in self.slabs for part in (slab.gap_before, slab.pane) if part]
         heat = to_faces(np.insert(found.heat, range(1, len(self.slabs)), 0.0))
         own = inward_share(self.glass.glazing.links, self.glass.shares()[0, HEAT], "nfrc", height_m)
@@ -101,7 +101,7 @@ class Construction:
 
     def objects(self) -> Iterator[str]:
         scenario, wanted, names = self.glass.scenario, self.wanted, []
-        height_m = scenario.device.height_m
+        height_m = scenario.device.outline.tall_m
         yield comment(
             f'The construction "{self.name}", at the centre of the glass. techno finds a U-value of '
             f"{self.glass.u_w_per_m2_k(height_m):.3f} W/m2-K (NFRC, {height_m:g} m tall), a visible transmittance of "

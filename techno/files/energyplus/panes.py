@@ -35,7 +35,7 @@ class Slab(NamedTuple):
 def slabs(scenario: Scenario, glazing: Glazing) -> list[Slab]:
     """With too many panes, the gaps that insulate least become solids, of the resistance that they have in winter."""
     parts = glazing.layers
-    winter = balance(glazing.links, np.zeros(len(parts) + 1), *WINTER, scenario.device.height_m, 90.0)
+    winter = balance(glazing.links, np.zeros(len(parts) + 1), *WINTER, scenario.device.outline.tall_m, 90.0)
     resistance = np.diff(winter.faces_c) / -winter.inward_w_per_m2
     gaps = {number: part for number, part in enumerate(parts) if isinstance(part, Gap)}
     kept = sorted(sorted(gaps, key=lambda number: -resistance[number])[: MOST_PANES - 1])

@@ -53,6 +53,7 @@ def write_idf(
     from techno.files.energyplus.glazing import construction
     from techno.files.energyplus.idf import comment, safe_name
     from techno.files.energyplus.room import room_objects, room_of, room_warnings
+    from techno.optics.centre import without_edges
 
     check_scenario(scenario)
     check_threads(threads)
@@ -61,6 +62,7 @@ def write_idf(
     check_writable(path, overwrite)
     if all(layer.is_gas for layer in scenario.layers.values()):
         raise refuse("layers", "a glazing needs at least one solid layer")
+    without_edges(scenario)  # refuses a curved device before anything is traced
     around = room_of(scenario) if room else None
     own = construction(safe_name(scenario.name), Chain(scenario, threads).glass(), threads)
     warnings, objects = list(own.warnings()), list(own.objects())
