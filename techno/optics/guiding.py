@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from techno.optics.filters import absorbs_luminescence
+from techno.optics.table_warnings import table_warnings
 from techno.scenario import Scenario
 from techno.scenario.luminophore import Luminophore
 from techno.scenario.stack import FACES, beyond, coating_on
@@ -33,6 +34,7 @@ def guiding_warnings(scenario: Scenario) -> Iterator[str]:
                 + ("Its coating is taken to guide without loss, which overstates collection. " if coated else "")
                 + "Give it a material or a measured absorption_per_cm instead."
             )
+    yield from table_warnings(scenario)
     for coating in lossy:
         yield f"coatings.{coating} absorbs the luminescence, yet guides it without loss, which overstates collection."
     for name, layer in layers.items():
