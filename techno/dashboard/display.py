@@ -1,6 +1,5 @@
 """Puts text, charts and results on a page. Users' text passes through `plain` or techno.report.markup."""
 
-import re
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
@@ -9,6 +8,10 @@ import streamlit as st
 
 from techno.cache import Cache
 from techno.dashboard import caps, charting
+from techno.dashboard.alerts import listed as listed
+from techno.dashboard.alerts import plain as plain
+from techno.dashboard.alerts import problems as problems
+from techno.dashboard.alerts import warnings as warnings
 from techno.dashboard.session import attempt, workspace
 from techno.errors import InputError
 from techno.model import Result, evaluate
@@ -18,34 +21,13 @@ from techno.report.markup import Chart
 from techno.scenario import Scenario
 
 chart = charting.chart
-_MOST_LINES = 12
 # These hold what follows from a scenario's content alone, so visitors can share them and learn nothing.
 _results: Cache[Result] = Cache(64)
 _charts: Cache[tuple[Chart, ...]] = Cache(32)
 
 
-def plain(text: object) -> str:
-    """Text for a label or an alert, which Streamlit reads as Markdown.
-
-    Links, emoji and arrows are found after escapes are undone, so an invisible joiner breaks those up. Harmless
-    punctuation is left alone, since a screen reader gets a label with its backslashes.
-    """
-    joined = re.sub(r"(?i)(:(?=\S)|@|www(?=\.)|[-<>~](?=[-=>]))", "\\1\u2060", " ".join(str(text).split()))
-    return re.sub(r"([\\`*_\[\]<>$~#&|]|^[-+=]|(?<=\d)[.)](?= ))", r"\\\1", joined)
-
-
 def page_file(name: str) -> Path:
     return Path(__file__).parent / "pages" / f"{name}.py"
-
-
-def listed(heading: str, lines: Sequence[str]) -> str:
-    """Markdown for an alert."""
-    more = [f"and {len(lines) - _MOST_LINES:,} more"] * (len(lines) > _MOST_LINES)
-    return "\n\n".join([f"**{heading}**", "\n".join(f"- {plain(line)}" for line in [*lines[:_MOST_LINES], *more])])
-
-
-def problems(heading: str, error: InputError) -> None:
-    st.error(listed(heading, [str(problem) for problem in error.problems]), icon=":material/error:")
 
 
 def heading(title: str, line: str) -> None:
@@ -88,7 +70,7 @@ def results_of(scenarios: Iterable[Scenario], run: Callable[[Scenario], Result] 
         try:
             yield run(scenario)
         except InputError as error:
-            problems(f"{plain(scenario.name)} is left out of the results", error)
+            problems(f"{plain(scenario.name)} is left out of the results", error, scenario)
 
 
 def charts(several: Iterable[Chart], key: str) -> None:
@@ -169,10 +151,3 @@ def remarks(result: Result) -> None:
     if result.notes:
         with st.expander("Assumptions"):
             st.html(markup.bullets(result.notes))
-
-
-def warnings(lines: Sequence[str], scenario: Scenario | None = None) -> None:
-    """Always takes its place, so that what follows is not drawn afresh when a warning comes or goes."""
-    place = st.empty()
-    if lines:
-        place.warning(listed("Warnings", lines), icon=":material/warning:")

@@ -121,6 +121,7 @@ def main() -> None:
     ]
     pages = [st.Page(display.page_file(name), title=title) for name, title in PAGES.items()]
     page = st.navigation(guided + pages, position="top")
+    st.session_state["alerts"] = 0
     try:
         with turn():
             if page.title in PAGES.values():
@@ -131,7 +132,9 @@ def main() -> None:
             _messages()
             page.run()
     except InputError as error:
-        display.problems("The model cannot run this scenario. Change these inputs, or use Undo.", error)
+        display.problems(
+            "The model cannot run this scenario. Change these inputs, or use Undo.", error, workspace().scenario
+        )
     except Exception:
         logging.getLogger(__name__).exception("A page failed")
         st.error(FAULT, icon=":material/error:")

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from techno.dashboard import caps, keeping
+from techno.dashboard import caps, keeping, wording
 from techno.dashboard.jobs import FAULT
 from techno.dashboard.keeping import Keeper
 from techno.dashboard.workspace import Workspace
@@ -82,7 +82,7 @@ def attempt(action: Callable[..., object], *arguments: Any) -> None:
                 raise refuse("", "The scenario that this tab showed has been closed in another.")
             action(*arguments)
         except InputError as error:
-            space.refusal = tuple(map(str, error.problems))
+            space.refusal = tuple(wording.problem(each, space.scenario) for each in error.problems)
         except Exception:
             logging.getLogger(__name__).exception("An action failed")
             space.refusal = (FAULT,)

@@ -142,10 +142,10 @@ def run(
         _launch(job, work)
         busy = True
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.button(
-            verb, f"run:{kind}", on_click=attempt, args=(_start, kind, scenario, settings, work),
-            type="primary", icon=":material/play_arrow:", disabled=busy,
-        )  # fmt: skip
+        # Not a callback, which would hold the settings from before a number that was typed without Enter.
+        if st.button(verb, f"run:{kind}", type="primary", icon=":material/play_arrow:", disabled=busy):
+            attempt(_start, kind, scenario, settings, work)
+            st.rerun()
         limits = f"The limits here are {caps.STUDY_RUNS:,} runs and {caps.STUDY_S // 60} minutes."
         st.caption(f"About {settings['runs']:,} runs of the model. {limits}")
     if busy:

@@ -1,17 +1,26 @@
 """Numbers as the form shows them. The model's fractions are typed as percentages."""
 
 from techno.catalogue import describe, format_value
+from techno.scenario import Scenario
+from techno.scenario.factory import MEASURES, Purchase
+from techno.scenario.paths import find
 
-_PERCENT = {"fraction": "%", "1/year": "% a year"}
+_PER = {
+    "area_m2": "m2 of device", "perimeter_m": "m of perimeter", "layer_m2": "m2 of layer",
+    "luminophore_od_m2": "m2 at optical density 1", "cell_m2": "m2 of cell", "cell_count": "cell",
+    "cell_wiring_m": "m of wiring", "coating_m2": "m2 of coating", "film_kg": "kg of film",
+    "film_um_m2": "m2 of 1 µm film", "edge_m2": "m2 of edge",
+}  # fmt: skip
+_PRICES = {"price_usd_per_unit": "USD per unit", "equipment_usd": "USD per station", "salary_usd": "USD a year each"}
 _FAR = 1000  # times today's value; a break-even can well lie a hundred times away
 
 
 def is_percent(unit: str) -> bool:
-    return unit in _PERCENT
+    return unit == "fraction"
 
 
 def shown(unit: str) -> str:
-    return _PERCENT.get(unit, unit)
+    return {"fraction": "%", "1/year": "a year"}.get(unit, unit)
 
 
 def titled(label: str, unit: str) -> str:
@@ -27,10 +36,33 @@ def stored(value: float, unit: str) -> float:
     return float(f"{value / 100 if is_percent(unit) else value:.14g}")
 
 
+def price_per(purchase: Purchase) -> str:
+    """What a purchase's price is for, such as "m² of cell"."""
+    return (purchase.unit or _PER.get(purchase.per) or MEASURES[purchase.per][1]).replace("m2", "m²")
+
+
+def of(scenario: Scenario, path: str) -> str:
+    """An input's unit. A price says what it is per, which for a purchase depends on its line."""
+    unit, (table, _, field) = find(scenario, path).spec.unit, path.rpartition(".")
+    if unit == "USD" and isinstance(part := scenario[table], Purchase):
+        return f"USD per {price_per(part)}"
+    return _PRICES.get(field, unit)
+
+
 def absurd(metric: str, target: float, now: float | None = None) -> str:
     """Why a target looks like a slip; empty if it does not. `now` is the metric's present value."""
-    if describe(metric).unit == "fraction" and not (0 <= target <= 1 or (now is not None and not 0 <= now <= 1)):
-        return "It is typed as a percentage, and lies outside 0 to 100%."
-    if now and abs(target) > _FAR * abs(now):
+    about = describe(metric)
+    if is_percent(about.unit) and (now is None or 0 <= now <= 1):
+        if not 0 <= target <= 1:
+            return "It is typed as a percentage, and lies outside 0 to 100%."
+        if metric == "electrical.pce" and target > 0.7:
+            return "No device can convert that much of unconcentrated sunlight."
+        if now and 0 < target < min(0.01, now / 20):
+            return f"It is typed as a percentage: for {100 * target:g} as a fraction, type {1e4 * target:g}."
+    if not now:
+        return ""
+    if abs(target) > _FAR * abs(now):
         return f"That is over {_FAR:,} times the present {format_value(metric, now)}."
+    if about.better == "lower" and target < now / _FAR and now > 0:
+        return f"That is next to nothing beside the present {format_value(metric, now)}."
     return ""

@@ -66,9 +66,7 @@ def once(key: str, how: object, make: Callable[[], T]) -> T:
 
 def set_options(key: str, changes: Mapping[str, Any]) -> None:
     """Change how a spectrum is read. None takes an option out."""
-    choices = workspace().choices
-    options = {**choices.get(f"{key}:options", {}), **changes}
-    choices[f"{key}:options"] = {name: value for name, value in options.items() if value is not None}
+    workspace().set_options(key, changes)
 
 
 def _set_option(key: str, name: str, value: Any) -> None:
@@ -113,7 +111,7 @@ def spectrum(label: str, key: str, quantity: Quantity, axis_title: str = "", pre
     except InputError as error:
         display.problems("This file cannot be read. Nothing was changed.", error)
         return None
-    display.warnings(summarise(reading).warnings)
+    display.warnings(summarise(reading).warnings, uploaded={"": key})
     if preview:
         _preview(reading, key, name, axis_title or quantity.replace("_", " ").capitalize())
     return reading

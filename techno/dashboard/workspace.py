@@ -85,6 +85,11 @@ class Workspace:
     def answers(self, task: str) -> dict[str, Any]:
         return self.tasks.setdefault(task, {})
 
+    def set_options(self, upload: str, changes: Mapping[str, Any]) -> None:
+        """Change how an uploaded spectrum is read. None takes an option out."""
+        options = {**self.choices.get(f"{upload}:options", {}), **changes}
+        self.choices[f"{upload}:options"] = {name: value for name, value in options.items() if value is not None}
+
     def _new_number(self) -> int:
         self._last_number = max(self._last_number, *self.entries) + 1
         return self._last_number

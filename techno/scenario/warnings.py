@@ -9,6 +9,7 @@ import numpy as np
 
 from techno.scenario.geometry import covers
 from techno.scenario.luminophore import Luminophore
+from techno.scenario.remedies import InputWarning, Remedy
 from techno.scenario.root import Scenario
 from techno.spectra.grid import NODES_NM
 from techno.spectra.spectrum import Array, Spectrum
@@ -22,6 +23,18 @@ _NOTABLE_MISS = 0.2  # Estimate: 0.1 to 0.3. A broad band's tail always lies a l
 def _shares(luminophore: Luminophore) -> Array:
     by_bin = luminophore.emission_by_bin()
     return np.asarray(by_bin / by_bin.sum())
+
+
+def _subtracting(path: str, absorption: Spectrum, start_nm: float) -> Remedy:
+    """Takes off the mean from `start_nm` on, and then the noise that is left about zero."""
+    nm = absorption.wavelength_nm
+    level = absorption.at(np.linspace(start_nm, nm[-1], 200))
+    rest = absorption.values - level.mean()
+    floor = float(f"{np.clip(3 * level.std() / max(rest.max(), 1e-300), 1e-6, 1):.2g}")
+    source = f"{absorption.source or 'a spectrum'}, less its baseline"
+    mended = Spectrum(nm, np.where(rest < floor * rest.max(), 0.0, rest), source, absorption.warnings)
+    options = {"baseline_nm": (float(start_nm), float(nm[-1])), "baseline": None, "floor": floor}
+    return Remedy("Subtract the baseline", {path: mended}, options)
 
 
 def _baseline(name: str, luminophore: Luminophore, passes: float) -> Iterator[str]:
@@ -39,11 +52,18 @@ def _baseline(name: str, luminophore: Luminophore, passes: float) -> Iterator[st
     level = min(first, last)
     loss = 1 - 10 ** (-level * passes)
     if loss > _NOTABLE_LOSS and max(first, last) < 3 * level:
-        yield (
-            f"luminophores.{name}.{key}: a baseline lies in the emission band. An optical density of {level:.2g} "
-            f"remains from {start_nm:.0f} nm to the end of the file, and absorbs {loss:.0%} of the luminescence over "
-            "half the device's width. If it is reflection, scatter or noise, add "
-            f"baseline_nm = [{start_nm:.0f}, {end_nm:.0f}] and a floor to the file's options, or end it with range_nm."
+        path = f"luminophores.{name}.{key}"
+        found = (
+            f"a baseline lies in the emission band. An optical density of {level:.2g} remains from {start_nm:.0f} nm "
+            f"to the end of the file, and absorbs {loss:.0%} of the luminescence over half the device's width. If it "
+            "is reflection, scatter or noise,"
+        )
+        yield InputWarning(
+            f"{found} add baseline_nm = [{start_nm:.0f}, {end_nm:.0f}] and a floor to the file's options, or end it "
+            "with range_nm.",
+            path=path,
+            words=f"{found} subtract it.",
+            remedies=[_subtracting(path, absorption, start_nm)],
         )
 
 
@@ -53,10 +73,11 @@ def _short_tail(name: str, luminophore: Luminophore, passes: float) -> Iterator[
     end_nm = luminophore.absorption_tail.wavelength_nm[-1:]
     level, beyond = luminophore.absorbance(end_nm)[0], _shares(luminophore)[end_nm < NODES_NM].sum()
     if beyond * (1 - 10 ** (-level * passes)) > _NOTABLE_LOSS:
-        yield (
-            f"luminophores.{name}.absorption_tail: it ends at {end_nm[0]:g} nm with an optical density of {level:.2g}, "
+        yield InputWarning(
+            f"it ends at {end_nm[0]:g} nm with an optical density of {level:.2g}, "
             f"and {beyond:.0%} of the luminescence lies beyond. Nothing is reabsorbed there, which overstates "
-            "collection. Give a tail that spans the emission band."
+            "collection. Give a tail that spans the emission band.",
+            path=f"luminophores.{name}.absorption_tail",
         )
 
 
@@ -75,11 +96,13 @@ def _spectral_warnings(scenario: Scenario) -> list[str]:
         missed = shares * ~responds
         if missed.sum() > _NOTABLE_MISS:
             around_nm = missed @ NODES_NM / missed.sum()
-            lines.append(
-                f"luminophores.{name}.emission: {missed.sum():.0%} of it, around {around_nm:.0f} nm, lies outside "
-                f"the response of the cells ({', '.join(scenario.cells)}). Choose a cell whose bandgap and EQE cover "
-                "the emission, or check both files' ranges and x_unit."
+            found = (
+                f"{missed.sum():.0%} of it, around {around_nm:.0f} nm, lies outside the response of the cells "
+                f"({', '.join(scenario.cells)}). Choose a cell whose bandgap and EQE cover the emission, or check both "
+                "files' ranges and"
             )
+            path = f"luminophores.{name}.emission"
+            lines.append(InputWarning(f"{found} x_unit.", path=path, words=f"{found} wavelength units."))
     return lines
 
 
@@ -90,10 +113,17 @@ def _cells_across_gas(scenario: Scenario) -> Iterator[str]:
     waveguide = max(solids, key=lambda run: len(hosts.intersection(run)), default=[])
     for name, cell in scenario.cells.items():
         if gaps := [key for key, layer in layers.items() if layer.is_gas and covers(cell, key)]:
-            yield (
-                f"cells.{name}: these edge cells also cover the gas layer {' and '.join(gaps)}, which guides no "
-                "light, and all of that cell area is paid for. Name the waveguide's layers in "
-                f"cells.{name}.layers, such as {json.dumps(waveguide, ensure_ascii=False)}."
+            found = (
+                f"these edge cells also cover the gas layer {' and '.join(gaps)}, which guides no light, and all of "
+                "that cell area is paid for."
+            )
+            only = Remedy(f"Cover only {', '.join(waveguide)}", {f"cells.{name}.layers": waveguide})
+            yield InputWarning(
+                f"{found} Name the waveguide's layers in cells.{name}.layers, such as "
+                f"{json.dumps(waveguide, ensure_ascii=False)}.",
+                path=f"cells.{name}",
+                words=found,
+                remedies=[only] if waveguide else [],
             )
 
 
@@ -101,9 +131,12 @@ def _rated_in_part(scenario: Scenario) -> Iterator[str]:
     priced = scenario.factory or scenario.known.price_usd_per_unit is not None
     opening, share = scenario.light.opening, scenario.lit_area_m2 / scenario.device.area_m2
     if opening and share < 1 - 1e-9 and (priced or scenario.site or scenario.lifecycle):
-        yield (
-            f"light.{opening.key}: the efficiency and the rated power are those of the illuminated {share:.2%} of the "
-            "device. Cost per watt, yield, LCOE and carbon are for the whole device, lit all over."
+        yield InputWarning(
+            f"the efficiency and the rated power are those of the illuminated {share:.2%} of the "
+            "device. Cost per watt, yield, LCOE and carbon are for the whole device, lit all over.",
+            path=f"light.{opening.key}",
+            remedies=[Remedy("Light the whole device", {f"light.{opening.key}": None})],
+            steps=(),
         )
 
 
@@ -113,13 +146,15 @@ def _poor_joins(scenario: Scenario) -> Iterator[str]:
             main, tail = part.at_join()
             blue, red = main[:5].sum() / tail[:5].sum(), main[-5:].sum() / tail[-5:].sum()
             if max(blue / red, red / blue) > 1 + _POOR_JOIN:
-                yield (
-                    f"luminophores.{name}.absorption_tail: it falls at another rate than the absorption where they are "
+                yield InputWarning(
+                    "it falls at another rate than the absorption where they are "
                     f"joined, at {part.join_nm:g} nm, so its scale is in doubt. One of them may be saturated or at its "
-                    "noise floor there; set tail_join_nm to where both are well measured."
+                    "noise floor there; set tail_join_nm to where both are well measured.",
+                    path=f"luminophores.{name}.absorption_tail",
                 )
 
 
 def input_warnings(scenario: Scenario) -> list[str]:
     checks = (_spectral_warnings, _cells_across_gas, _rated_in_part, _poor_joins)
+    # A reader's warning is often of a detail, so it undermines a gain only when it comes with the change.
     return [*map(str, scenario.file_warnings), *(line for check in checks for line in check(scenario))]

@@ -11,6 +11,7 @@ from techno.files.spectra.options import Options
 from techno.files.spectra.series import Series
 from techno.files.spectra.stated import Stated, remarks
 from techno.files.units import Unit
+from techno.scenario.remedies import offering
 from techno.spectra.constants import CHARGE_C, HC_EV_NM
 from techno.spectra.spectrum import Array
 
@@ -61,9 +62,8 @@ def emission(nm: Array, y: Array, series: Series, said: Stated | None, axis: Axi
         log.assumptions.append("Power is turned into photons, in proportion to the wavelength.")
         return np.asarray(y * nm / nm[y.argmax()])
     if not parts and any(labels.says("power|(?:ir)?radiance", label) for label in series.y_labels):
-        log.warnings.append(
-            'The file holds power, and emission is counted in photons. Set y_unit = "power" to convert it.'
-        )
+        text = 'The file holds power, and emission is counted in photons. Set y_unit = "power" to convert it.'
+        log.warnings.append(offering(text, "Convert it to photons", y_unit="power"))
     else:
         log.assumptions.append("The values are photons per nm, corrected for the detector's response.")
     return y

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from techno.files.spectra.log import Log
 from techno.files.spectra.series import FRACTIONS
 from techno.scenario.fields import Quantity
+from techno.scenario.remedies import offering
 from techno.spectra.constants import HC_EV_NM
 from techno.spectra.grid import MAX_NM, MIN_NM
 from techno.spectra.spectrum import Array
@@ -79,11 +80,12 @@ def like_a_responsivity(nm: Array, y: Array) -> bool:
 
 def absorbance(y: Array, relative: bool, log: Log) -> None:
     if y.max() > _MOST_ABSORBANCE and (not relative or like_a_transmittance(y)):
-        log.warnings.append(
+        text = (
             f"An absorbance of {y.max():.4g} is more than any instrument can measure. If the values are a "
             'transmittance in percent, set y_unit = "percent". If it is an overflow code, delete those rows. If they '
             "are scaled, only their shape is right."
         )
+        log.warnings.append(offering(text, "Read it as a transmittance in percent", y_unit="percent"))
 
 
 def reflection(absorbance: Array, thickness_mm: float, log: Log) -> None:

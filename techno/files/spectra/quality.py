@@ -9,6 +9,7 @@ from techno.files.spectra.log import Log
 from techno.files.spectra.options import Options
 from techno.files.spectra.series import FRACTIONS
 from techno.scenario.fields import Quantity
+from techno.scenario.remedies import offering
 from techno.spectra.grid import MAX_NM, MIN_NM
 from techno.spectra.spectrum import Array
 
@@ -110,10 +111,10 @@ def _short_range(nm: Array, y: Array, quantity: Quantity, options: Options) -> I
         ends = [end for end, matters in ((0, blue), (-1, red)) if matters and y[end] > _CUT_SHARE * y.max() > 0]
         if ends:
             where = " and ".join(f"at {nm[end]:g} nm it is still {y[end] / y.max():.0%}" for end in ends)
-            yield (
-                f"The range stops short: {where} of its peak, and beyond the file it counts as zero. "
-                "Measure further, or continue a falling end with extend = true."
-            )
+            found = f"The range stops short: {where} of its peak, and beyond the file it counts as zero."
+            text = f"{found} Measure further, or continue a falling end with extend = true."
+            words = f"{found} Measure further, or continue a falling end as an exponential tail."
+            yield text if options.extend else offering(text, "Continue the falling end", words, extend=True)
     elif (
         quantity not in ("irradiance", "plqy") and (nm[0] > _VISIBLE_NM[0] or nm[-1] < _VISIBLE_NM[1]) and np.ptp(y) > 0
     ):
@@ -125,16 +126,20 @@ def _short_range(nm: Array, y: Array, quantity: Quantity, options: Options) -> I
 
 def _out_of_bounds(nm: Array, y: Array, quantity: Quantity) -> Iterator[str]:
     if quantity != "asymmetry" and y.min() < -_NOISE_SHARE * y.max():
-        remedy = (
-            "Cut off a noisy end with range_nm."
-            if quantity in FRACTIONS
-            else f"The noise above zero stays: remove it with floor = {min(-y.min() / y.max(), 1):.2g}, "
-            "or with range_nm; remove an offset with baseline_nm."
+        found = (
+            f"{(y < 0).sum()} values are negative, down to {y.min():.3g} at {nm[y.argmin()]:g} nm, and count as zero."
         )
-        yield (
-            f"{(y < 0).sum()} values are negative, down to {y.min():.3g} at {nm[y.argmin()]:g} nm, and count as zero. "
-            f"{remedy}"
-        )
+        if quantity in FRACTIONS:
+            yield f"{found} Cut off a noisy end with range_nm."
+        else:
+            floor = float(f"{min(-y.min() / y.max(), 1):.2g}")
+            yield offering(
+                f"{found} The noise above zero stays: remove it with floor = {floor:.2g}, or with range_nm; remove an "
+                "offset with baseline_nm.",
+                "Drop the noise",
+                f"{found} The noise above zero stays, unless all below {100 * floor:.2g}% of the peak is dropped.",
+                floor=floor,
+            )
     if quantity in FRACTIONS and y.max() > 1 + _NOISE_SHARE:
         yield (
             f"{(y > 1).sum()} values exceed 100%, up to {y.max():.1%} at {nm[y.argmax()]:g} nm, and count as 100%. "
@@ -156,8 +161,10 @@ def faults(nm: Array, y: Array, quantity: Quantity, options: Options, is_absorba
 def baseline(nm: Array, y: Array) -> Iterator[str]:
     """A warning for an absorbance that is read without its emission, which in a scenario judges it better."""
     if (end := _level_end(nm, y)) and end[1] > _BASELINE_SHARE * y.max():
-        yield (
+        found = (
             f"A baseline of {end[1]:.3g} ({end[1] / y.max():.1%} of the peak) remains from {end[0]:.0f} nm on. "
-            "If it is reflection or an offset, a waveguide will take it for absorption of the emitted light. "
-            f"Remove it with baseline_nm = [{end[0]:.0f}, {nm[-1]:.0f}]."
+            "If it is reflection or an offset, a waveguide will take it for absorption of the emitted light."
         )
+        span = (float(round(end[0])), float(round(nm[-1])))
+        text = f"{found} Remove it with baseline_nm = [{span[0]:.0f}, {span[1]:.0f}]."
+        yield offering(text, "Subtract the baseline", found, baseline_nm=span, baseline=None)

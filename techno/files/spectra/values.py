@@ -16,6 +16,7 @@ from techno.files.spectra.options import Options
 from techno.files.spectra.series import FRACTIONS, Series
 from techno.files.spectra.stated import Stated
 from techno.scenario.fields import Quantity
+from techno.scenario.remedies import offering
 from techno.spectra.constants import HC_EV_NM
 from techno.spectra.spectrum import Array
 
@@ -156,10 +157,8 @@ class _Column:
             if peak <= 1:
                 taken, other = ("percent", "fraction") if percent else ("fractions", "percent")
                 why = f"since the highest is {peak:.3g}" if not percent else why
-                log.warnings.append(
-                    f"The values are headed as percent but none exceeds 1. They are read as {taken}; "
-                    f'if not, set y_unit = "{other}".'
-                )
+                text = f"The values are headed as percent but none exceeds 1. They are read as {taken}; if not, set"
+                log.warnings.append(offering(f'{text} y_unit = "{other}".', f"Read as {other}", y_unit=other))
         elif self.said and self.said.firm:
             y, percent, why = self.in_form(y), False, f"as the file says ({self.said.text})"
         elif 1.5 < peak < 10 and over < 0.1:
@@ -169,7 +168,8 @@ class _Column:
         else:
             percent, why = peak > 1.5, f"since the highest is {peak:.4g}"
             if percent and (peak < 10 or (over < 0.05 and np.median(y) > 0.2)):
-                log.warnings.append(f'The values are read as percent, {why}; if they are not, set y_unit = "fraction".')
+                text = f'The values are read as percent, {why}; if they are not, set y_unit = "fraction".'
+                log.warnings.append(offering(text, "Read as fractions", y_unit="fraction"))
         log.assumptions.append(f"The values are {'in percent' if percent else 'fractions'}, {why}.")
         return plausible.fraction(y / 100 if percent else y, self.quantity, log)
 
@@ -232,18 +232,21 @@ class _Column:
             log.warnings.append("This is an excitation spectrum, which follows absorbance only in a weak, pure sample.")
         elif self.held == "transmittance" and self.form != "OD":
             if not (percent or self.options.y_unit) and plausible.like_an_absorbance(y):
-                log.warnings.append(
+                text = (
                     f"{self.heading} is read as a transmittance, but is near zero at the red end, as an absorbance is. "
                     'If it is one, set y_unit = "absorbance"; if not, "fraction".'
                 )
+                log.warnings.append(offering(text, "Read as an absorbance", y_unit="absorbance"))
         elif not self.options.y_unit and self.form != "OD":
             if plausible.like_a_transmittance(y):
                 cause = "The values look like a transmittance: they are highest at the red end"
-                remedy = f'If they are, set y_unit = "{"percent" if y.max() > 1.5 else "fraction"}"'
+                unit = "percent" if y.max() > 1.5 else "fraction"
+                remedy = f'If they are, set y_unit = "{unit}"'
                 if percent:
                     raise log.refuse(f'{cause.lower()}, and in percent. {remedy}; if not, "as_is"')
                 if self.held is None or y.max() < 1.5:  # a larger one that is headed as an absorbance is flagged below
-                    log.warnings.append(f'{cause}. {remedy}; if not, "absorbance".')
+                    text = f'{cause}. {remedy}; if not, "absorbance".'
+                    log.warnings.append(offering(text, "Read as a transmittance", y_unit=unit))
             elif percent or self.says(labels.ABSORPTANCE):
                 log.warnings.append(
                     f"The values are taken as the {'percentage' if percent else 'share'} absorbed, which follows "
@@ -340,12 +343,15 @@ class _Column:
             )
         unstated = not (self.options.y_unit or self.percent or self.series.formatted_as_percent or self.held == "eqe")
         remedy = 'is read as an EQE. If it is in A/W, set y_unit = "a_per_w".'
+        subject = ""
         if self.says(_RESPONSE) and self.held != "eqe":
-            self.log.warnings.append(f"{self.heading} {remedy}")
+            subject = self.heading
         elif unstated and (title := self.title_says(rf"(?:photo)?responsivity|{_RESPONSE}", _EQE)):
-            self.log.warnings.append(f"The file is titled {title}, but {remedy}")
+            subject = f"The file is titled {title}, but"
         elif unstated and plausible.like_a_responsivity(self.nm, y):
-            self.log.warnings.append(f"The curve rises with wavelength as a responsivity does, but {remedy}")
+            subject = "The curve rises with wavelength as a responsivity does, but"
+        if subject:
+            self.log.warnings.append(offering(f"{subject} {remedy}", "Read as A/W", y_unit="a_per_w"))
         return self.fraction(y)
 
 
