@@ -9,8 +9,8 @@ import numpy as np
 from techno.errors import Problem
 from techno.scenario.cell import Cell
 from techno.scenario.light import Opening
-from techno.scenario.outline import box_corners, segments, signed_area
-from techno.scenario.plan import covered_mm, cuts_mm, first_overlap, grid_area_mm2, holds, polygon_fault
+from techno.scenario.outline import Outline, box_corners, segments, signed_area
+from techno.scenario.plan import covered_mm, cuts_mm, first_overlap, grid_area_mm2, holds, inner_box_mm, polygon_fault
 from techno.scenario.shape_checks import cell_shape_problems
 from techno.scenario.solids import Bowl, Cap, Cpc, rod_radii_mm
 from techno.scenario.stack import Device, Layer
@@ -149,6 +149,12 @@ def strips(
     length_mm = height_m * 1e3 if strip_length_mm is None else strip_length_mm
     centres_mm = [(i + 0.5) * width_m * 1e3 / count for i in range(count)]
     return [[x - strip_width_mm / 2, (height_m * 1e3 - length_mm) / 2, strip_width_mm, length_mm] for x in centres_mm]
+
+
+def strips_within(outline: Outline, count: int, strip_width_mm: float) -> list[list[float]]:
+    """Even strips, which on a disc or a polygon keep to a square inside it."""
+    left, bottom, width, height = inner_box_mm(outline)
+    return [[left + x, bottom + y, *size] for x, y, *size in strips(width / 1e3, height / 1e3, count, strip_width_mm)]
 
 
 def _overlap(rectangles: list[tuple[float, ...]]) -> tuple[int, int] | None:

@@ -121,6 +121,21 @@ def corners_of(outline: Outline, arcs: int = 360) -> Corners:
     return tuple((radius * (1 + math.cos(angle)), radius * (1 + math.sin(angle))) for angle in angles)
 
 
+def inner_box_mm(outline: Outline) -> tuple[float, float, float, float]:
+    """The x, y, width and height of a rectangle, or else of the square in the largest circle that a shape holds."""
+    if outline.shape not in ("disc", "polygon"):
+        return outline.bounds_mm
+    x = y = radius = outline.width_m * 500
+    if outline.shape == "polygon":
+        import shapely
+        from shapely.ops import polylabel
+
+        centre = polylabel(whole := shapely.Polygon(outline.corners_mm), outline.narrowest_m)
+        x, y, radius = centre.x, centre.y, whole.exterior.distance(centre)
+    half = 0.7 * radius
+    return x - half, y - half, 2 * half, 2 * half
+
+
 def cuts_mm(outline: Outline, strips: int) -> float:
     """The summed length of the lines along y that divide the outline into strips of equal area."""
     if outline.shape not in ("disc", "polygon") or strips == 1:
