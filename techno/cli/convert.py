@@ -28,6 +28,9 @@ def convert(
     choice: Annotated[
         str | None, typer.Option("--scenario", metavar="NAME|N", help="Take only this one of several scenarios.")
     ] = None,
+    all_sheets: Annotated[
+        bool, typer.Option("--all-sheets", help="Also write empty sheets for what the scenario lacks, to fill in.")
+    ] = False,
     settings: SetOption = None,
     force: ForceOption = False,
 ) -> None:
@@ -38,17 +41,19 @@ def convert(
     suffix = target.suffix.lower()
     if suffix not in (".xlsx", ".toml"):
         raise refuse(str(target), "the last argument is the file to write, and ends in .xlsx or .toml")
+    if all_sheets and suffix != ".xlsx":
+        raise refuse("--all-sheets", "applies only to a workbook; write an .xlsx file")
     check_writable(target, force)
     scenarios = [scenario for scenario, _ in load_each(sources)]
     if choice is not None:
         scenarios = [_choose(scenarios, choice)]
     scenarios = [apply_settings(scenario, settings) for scenario in scenarios]
-    if len(scenarios) == 1:
-        save(scenarios[0], target, overwrite=force)
-    elif suffix == ".xlsx":
+    if suffix == ".xlsx":
         from techno.files.workbook import workbook_bytes
 
-        write_bytes(target, workbook_bytes(scenarios), overwrite=force)
+        write_bytes(target, workbook_bytes(scenarios, all_sheets=all_sheets), overwrite=force)
+    elif len(scenarios) == 1:
+        save(scenarios[0], target, overwrite=force)
     else:
         names = ", ".join(scenario.name for scenario in scenarios)
         raise refuse(

@@ -1,5 +1,6 @@
 """Workbooks edited as people edit them, and LibreOffice."""
 
+import csv
 import io
 import os
 import shutil
@@ -77,8 +78,7 @@ class Edited:
         return [str(problem) for problem in caught.value.problems]
 
 
-def resave(books, folder):
-    """Workbooks by name, as LibreOffice saves them after calculating every formula that has no stored result."""
+def _convert(books, folder, kind):
     program = shutil.which("soffice") or shutil.which("libreoffice")
     if program is None:
         assert os.environ.get("CI") != "true", "LibreOffice must be installed in CI"
@@ -87,6 +87,22 @@ def resave(books, folder):
         (folder / f"{name}.xlsx").write_bytes(data)
     profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
     files = [folder / f"{name}.xlsx" for name in books]
-    command = [program, profile, "--headless", "--convert-to", "xlsx", "--outdir", folder / "saved", *files]
+    command = [program, profile, "--headless", "--convert-to", kind, "--outdir", folder / "saved", *files]
     subprocess.run(command, check=True, capture_output=True, timeout=600)
-    return {name: (folder / "saved" / f"{name}.xlsx").read_bytes() for name in books}
+    return folder / "saved"
+
+
+def resave(books, folder):
+    """Workbooks by name, as LibreOffice saves them after calculating every formula that has no stored result."""
+    saved = _convert(books, folder, "xlsx")
+    return {name: (saved / f"{name}.xlsx").read_bytes() for name in books}
+
+
+def displayed(books, folder):
+    """By workbook and sheet, the rows of text that LibreOffice shows. This takes half as long as saving."""
+    saved = _convert(books, folder, "csv:Text - txt - csv (StarCalc):44,34,76,1,,0,false,true,false,false,false,-1")
+    found = {name: {} for name in books}
+    for file in saved.iterdir():
+        name, _, sheet = file.stem.partition("-")
+        found[name][sheet] = list(csv.reader(io.StringIO(file.read_text("utf-8"))))
+    return found

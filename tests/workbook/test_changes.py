@@ -7,12 +7,13 @@ import io
 
 import openpyxl
 import pytest
+from openpyxl.utils import coordinate_to_tuple
 
 import techno
 from techno.catalogue import label
 from techno.files.workbook import results_bytes
 from techno.files.workbook.changes import CHANGED, FIXED, FOLLOWED, LIVE, OUT_OF_DATE, UNCHANGED
-from tests.workbook.helpers import Edited, read, resave
+from tests.workbook.helpers import Edited, displayed, read, resave
 from tests.workbook.test_results import KNOWN, NEW_TERMS, PRICE, run
 
 GREEN = ("FFD5F0DC", "FFE6F6EA")
@@ -84,12 +85,30 @@ def written():
 
 @pytest.fixture(scope="module")
 def saved(written, tmp_path_factory):
-    """For each edit: what it gave, and the file after LibreOffice has calculated it."""
-    books, places = {}, {}
-    for name, edit in (NOT_FOLLOWED | {"none": lambda _: None, "green": move_every_green_number}).items():
-        book = Edited(data=written)
+    """Untouched and with every green number moved, after LibreOffice has calculated it."""
+    book = Edited(data=written)
+    untouched = book.bytes()
+    move_every_green_number(book)
+    return resave({"none": untouched, "green": book.bytes()}, tmp_path_factory.mktemp("changes"))
+
+
+@pytest.fixture(scope="module")
+def flagged(tmp_path_factory):
+    """For each edit that is not followed: its place, and what the visible sheets then show."""
+    small = techno.Scenario.from_dict(
+        {
+            "device": {"width_m": 1, "height_m": 1},
+            "light": {"spectrum": EQE},
+            "factory": {"units_per_year": 1000, "lifetime_years": 2, "materials": {"cells": {"price_usd": 50}}},
+        }
+    ).replace(KNOWN | {"site.lifetime_years": 3})
+    data, books, places = results_bytes([run(small), run(small.replace({"name": "dear", PRICE: 90}))]), {}, {}
+    for name, edit in NOT_FOLLOWED.items():
+        book = Edited(data=data)
         places[name], books[name] = edit(book), book.bytes()
-    return {name: (places[name], data) for name, data in resave(books, tmp_path_factory.mktemp("changes")).items()}
+    visible = [sheet.title for sheet in book.book if sheet.sheet_state == "visible"]
+    shown = displayed(books, tmp_path_factory.mktemp("flagged"))
+    return {name: (places[name], {title: shown[name][title] for title in visible}) for name in books}
 
 
 def calculated(data):
@@ -127,15 +146,15 @@ def test_without_formulas_no_input_is_live():
 
 
 def test_saving_in_another_program_raises_no_flag(saved):
-    book = calculated(saved["none"][1])
+    book = calculated(saved["none"])
     assert (banner(book), statuses(book, CHANGED)) == (UNCHANGED, [])
 
 
 def test_every_green_number_is_followed_as_the_model_follows_it(saved, written):
-    book, before = calculated(saved["green"][1]), calculated(written)
+    book, before = calculated(saved["green"]), calculated(written)
     assert (banner(book), statuses(book, CHANGED)) == (FOLLOWED, [])
     now, then = ({row[0]: row for row in each["Summary"].values} for each in (book, before))
-    for column, scenario in zip((2, 4), read(saved["green"][1]), strict=True):
+    for column, scenario in zip((2, 4), read(saved["green"]), strict=True):
         result = run(scenario)
         for name in ("cost.usd_per_w", "finance.lcoe_usd_per_kwh", "finance.npv_usd"):
             assert now[label(name)][column] == pytest.approx(result[name], rel=1e-8)
@@ -143,10 +162,11 @@ def test_every_green_number_is_followed_as_the_model_follows_it(saved, written):
 
 
 @pytest.mark.parametrize("name", NOT_FOLLOWED)
-def test_any_other_edit_is_flagged_on_every_sheet_with_its_place(saved, name):
-    place, data = saved[name]
-    book = calculated(data)
-    assert banner(book).startswith(OUT_OF_DATE) and place in banner(book)
+def test_any_other_edit_is_flagged_on_every_sheet_with_its_place(flagged, name):
+    place, sheets = flagged[name]
+    (line,) = {rows[0][1] or rows[2][0] for rows in sheets.values()}
+    assert line.startswith(OUT_OF_DATE) and place in line
     if name in ("size", "choice", "second", "cleared", "text"):
         sheet, cell = place.split("!")
-        assert statuses(book, CHANGED) == [(sheet, book[sheet][cell].row)]
+        changed = [(title, n) for title, rows in sheets.items() for n, row in enumerate(rows, 1) if CHANGED in row]
+        assert changed == [(sheet, coordinate_to_tuple(cell)[0])]

@@ -36,7 +36,7 @@ SCENARIO = techno.Scenario.from_dict(
         "uncertain": {PLQY: {"low": 0.5, "high": 0.99}},
     }
 )  # fmt: skip
-written = cache(lambda: workbook_bytes([SCENARIO]))
+written = cache(lambda: workbook_bytes([SCENARIO], all_sheets=True))
 
 
 @pytest.fixture
@@ -353,7 +353,7 @@ def test_a_record_or_a_header_in_another_spelling_means_the_same():
 
 
 def test_a_later_format_asks_for_an_upgrade(book):
-    assert "upgrade techno" in book.set({"workbook_format": 2}).problems()[0]
+    assert "upgrade techno" in book.set({"workbook_format": 3}).problems()[0]
 
 
 def test_the_sheets_guide_the_analyst(book):

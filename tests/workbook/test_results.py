@@ -59,8 +59,8 @@ def written(scenarios):
         patch.setattr(results, "_live", lambda *arguments: cells.append(live(*arguments)) or cells[-1])
         data = results_bytes([run(scenario) for scenario in scenarios])
     addresses = [
-        {name: cell.text for name, cell in each.items() if cell.text.count("!") == 1 and "/" not in cell.text}
-        for each, _ in cells
+        {name: cell.text for name, cell in each.metrics.items() if cell.text.count("!") == 1 and "/" not in cell.text}
+        for each in cells
     ]
     return data, addresses
 

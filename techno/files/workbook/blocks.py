@@ -95,7 +95,8 @@ class Shelf:
                 limits = f"{most_rows:,} rows a table and {most_cells:,} numbers in all"
                 raise refuse(name, f"is too large for a workbook, which holds {limits}; save the scenario as .toml")
 
-    def write(self, book: Book, colour: str) -> Iterator[Page]:
+    def write(self, book: Book, colour: str, for_pasting: bool) -> Iterator[Page]:
+        """With `for_pasting`, there is a sheet for spectra even if there are none."""
         spare = Block((), _SPECTRUM_HEADER, ((None,) * 12,) * 2)
         leads = {
             SPECTRA_SHEET: "Paste two columns under a name, then type that name into the input's value cell.",
@@ -103,7 +104,7 @@ class Shelf:
         }
         for title, lead in leads.items():
             blocks = [(name.partition(": ")[2], b) for (_, b), name in self.names.items() if name.startswith(title)]
-            blocks += [("my spectrum", spare)] if title == SPECTRA_SHEET else []
+            blocks += [("my spectrum", spare)] if title == SPECTRA_SHEET and (blocks or for_pasting) else []
             if blocks:
                 page = book.page(title, colour)
                 page.heading(title, lead)

@@ -18,8 +18,10 @@ _GUIDE = {
     "a copy. If you choose another material, the model uses that material's values in their place. To keep a grey "
     "value whatever the material, clear its Filled in cell.",
     "Add a scenario": "Fill in the next Value column where it differs; an empty cell means as in the first. For more, "
-    "add columns headed Value 3, Value 4 and so on. On a sheet of rows, such as Stages, add a row with the same name "
-    "and put the scenario's number under Scenario.",
+    "add columns headed Value 3, Value 4 and so on. Prices have a column for each scenario too. For any other input "
+    "on a sheet of rows, such as Stages, add a row with the same name and the scenario's number under Scenario.",
+    "Add a site, a factory or another section": "A workbook has sheets only for what its scenarios have. techno "
+    "convert FILE.xlsx NEW.xlsx --all-sheets adds the empty ones. You can also copy a sheet from another workbook.",
     "Leave something out": f"Type {LEFT_OUT} into its cell. In the heading of a layer or a section, or under Order, "
     "that takes the whole part out.",
     "Add a layer, cell or coating": "Fill in the spare part called new, or copy a part's rows. Its name is the one in "
@@ -80,15 +82,16 @@ def price_format(unit: str) -> str:
 
 def show_price_units(page: Page, keys: Sequence[str], top: int, bottom: int) -> None:
     """On the bill of materials, whose columns have these keys. The format follows each row's unit as it is edited."""
-    unit, per, scenario = (cell_name(top, keys.index(key) + 1) for key in ("unit", "per", "scenario"))
+    unit, per = (f"${cell_name(top, keys.index(key) + 1)}" for key in ("unit", "per"))
+    scenario = f"${cell_name(top, len(keys) + 1)}"
     # In a later scenario's row, an empty cell stands for the first scenario's unit, which is not in sight.
     rules = {f'={unit}="{name}"': name for name in UNITS}
     for name, (_, measured_in) in (MEASURES | {"": MEASURES["unit"]}).items():
         rules[f'=AND({unit}="",{scenario}="",{per}="{name}")'] = measured_in
-    column = keys.index("price_usd") + 1
-    page.widths([26], column)
+    column, count = keys.index("price_usd") + 1, keys.count("price_usd")
+    page.widths([26] * count, column)
     for formula, name in rules.items():
-        page.conditions.append(((top, column, bottom, column), formula, {"num_format": price_format(name)}))
+        page.conditions.append(((top, column, bottom, column + count - 1), formula, {"num_format": price_format(name)}))
 
 
 class Checks:

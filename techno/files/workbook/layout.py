@@ -1,7 +1,8 @@
 """What the writer and the reader agree on: the words of the format, and where each part of the schema goes.
 
 A form has a row for each input and a column for each scenario. A grid has a row for each named part, such as a stage,
-and a column for each of its fields. A block holds the columns of a spectrum or another table of numbers.
+and a column for each of its fields; its prices have a column for each scenario. A block holds the columns of a
+spectrum or another table of numbers.
 """
 
 import re
@@ -18,7 +19,8 @@ from techno.scenario.table import Table, specs
 
 Path: TypeAlias = tuple[str, ...]
 
-FORMAT = 1
+FORMAT = 2
+FORMATS = (1, 2)  # format 1 has one column for a price, and a row for each scenario that differs
 FORMAT_PATH = "workbook_format"
 MAX_SCENARIOS = 50
 
@@ -37,6 +39,8 @@ FIRST_LABELS = {
     "people": "count", "salary": "salary_usd", "tilt": "tilt_deg", "azimuth": "azimuth_deg", "most likely": "mode",
     "standard deviation": "sd", "geometric standard deviation": "geometric_sd",
 }  # fmt: skip
+
+PRICES = ("price_usd", "salary_usd", "equipment_usd")  # the keys of a grid that are written side by side
 
 # The row that opens a named part holds its place in the order.
 POSITION = Spec("number", "Order", "Its place in the order.", gt=-1e9, lt=1e9)

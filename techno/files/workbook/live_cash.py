@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 from techno.files.workbook import charts
 from techno.files.workbook.live_costs import LEAD
+from techno.files.workbook.side_by_side import Live
 from techno.files.workbook.terms import (
     MONEY,
     PERCENT,
@@ -23,6 +24,7 @@ from techno.model import Result
 from techno.scenario.finance import Finance
 from techno.scenario.table import specs
 
+CHART_TITLE = "Cumulative cash flow of a unit, undiscounted"
 _TOP, _LEFT = 4, 5
 _TERMS_ROW = 22
 
@@ -49,8 +51,8 @@ def _payback(years: list[Term], net: list[Term], balance: list[Term], value: Ope
     return Term(f'IF({balance[-1].text}<0,"never",IF(MIN({owed})>=0,0,{part}))', value)
 
 
-def write_cash_flow(page: Page, result: Result, inputs: Inputs, price: Term, power_w: float) -> dict[str, Term]:
-    """Results and terms on the left, and the years on the right. Gives the cells by metric name."""
+def write_cash_flow(page: Page, result: Result, inputs: Inputs, price: Term, power_w: float, live: Live) -> None:
+    """Results and terms on the left, and the years on the right. Their cells are entered in `live`."""
     kwh = result.table("cash_flow")["energy_kwh"].tolist()
     life = len(kwh) - 1
     page.heading(f"Owner's cash flow for one unit, in today's USD: {result.scenario.name}", LEAD)
@@ -99,7 +101,7 @@ def write_cash_flow(page: Page, result: Result, inputs: Inputs, price: Term, pow
     discount = table.add("Discount factor", lambda n: 1 / (1 + t["discount_rate"]) ** year[n], "0.0000")
     nominal = table.add("Nominal factor", lambda n: discount[n] / (1 + t["inflation_rate"]) ** year[n], "0.0000")
 
-    listing, cells = Listing(page, _TOP), {}
+    listing, cells = Listing(page, _TOP), live.metrics
     installed, spent = device[0] + bos[0], weighted(cost, discount)
     bases = (
         ("", "On the full cost", installed, spent, net, balance),
@@ -131,7 +133,7 @@ def write_cash_flow(page: Page, result: Result, inputs: Inputs, price: Term, pow
             cells[f"{name}irr"] = listing.add("Internal rate of return, real", irr, "", PERCENT)
         listing.row = _TOP + 9
     x = charts.Column(page, _LEFT, _TOP + 1, _TOP + 1 + life)
-    series = [(name, x, x._replace(column=table.places[name])) for name in ("Cumulative", "Cumulative on extra cost")]
-    charts.lines(page, f"E{_TOP + life + 3}", "Cumulative cash flow, undiscounted", ("Year", "USD"), series, (0, life))
+    live.balances = [(n, x, x._replace(column=table.places[n])) for n in ("Cumulative", "Cumulative on extra cost")]
+    if inputs.alone:
+        charts.lines(page, f"E{_TOP + life + 3}", CHART_TITLE, ("Year", "USD"), live.balances, (0, life))
     page.frozen = _TOP, 0
-    return cells

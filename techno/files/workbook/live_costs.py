@@ -7,6 +7,7 @@ from operator import mul
 
 from techno.files.workbook import charts
 from techno.files.workbook.guidance import price_format
+from techno.files.workbook.side_by_side import Live
 from techno.files.workbook.terms import (
     MONEY,
     PERCENT,
@@ -154,11 +155,10 @@ def _head(page: Page, row: int, title: str, columns: list[str]) -> None:
     page.line(row, columns, "header", 2, "right")
 
 
-def _materials(page: Page, top: int, scenario: Scenario, inputs: Inputs, line: LiveLine) -> list[Term]:
+def _materials(page: Page, top: int, scenario: Scenario, inputs: Inputs, line: LiveLine, live: Live) -> list[Term]:
     assert scenario.factory is not None
     titles = ["Quantity, as run", "Amount", "Share used", "Bought, with scrap", "Unit", "Price", "USD per unit"]
     _head(page, top, "Material", titles)
-    costs = []
     for row, (name, purchase) in enumerate(scenario.factory.materials.items(), top + 1):
         section, unit = MEASURES[purchase.per][0], purchase.unit or MEASURES[purchase.per][1]
         stage = line.stages.get(purchase.stage or "")
@@ -170,8 +170,11 @@ def _materials(page: Page, top: int, scenario: Scenario, inputs: Inputs, line: L
         bought = place(page, row, 5, measure * amount / used * stage["passing"] if stage else measure * amount / used)
         page.put(row, 6, unit.replace("m2", "m²"), "note", align="right")
         price = place(page, row, 7, inputs("factory", "materials", name, "price_usd"), price_format(unit), "link")
-        costs.append(place(page, row, 8, bought * price, MONEY))
-    return costs
+        live.prices[name], live.materials[name] = (
+            (price, price_format(unit)),
+            place(page, row, 8, bought * price, MONEY),
+        )
+    return list(live.materials.values())
 
 
 def _stage_costs(page: Page, top: int, line: LiveLine) -> dict[str, list[Term]]:
@@ -208,31 +211,33 @@ def _staff(page: Page, top: int, factory: Factory, inputs: Inputs, line: LiveLin
     return costs
 
 
-def write_costs(page: Page, scenario: Scenario, inputs: Inputs, line: LiveLine) -> dict[str, Term]:
-    """The roll-up at the top, and its items below. Gives the cells by metric name."""
+def write_costs(page: Page, scenario: Scenario, inputs: Inputs, line: LiveLine, live: Live) -> None:
+    """The roll-up at the top, and its items below. Their cells are entered in `live`."""
     factory = scenario.factory
     assert factory is not None
     page.heading(f"Cost of one unit: {scenario.name}", LEAD)
     page.widths([28, *[19] * 5, 27, 19])
     top = 21
-    materials = _materials(page, top, scenario, inputs, line)
+    materials = _materials(page, top, scenario, inputs, line, live)
     by_stage = _stage_costs(page, top + len(materials) + 2, line)
     staff = _staff(page, top + len(materials) + len(line.stages) + 4, factory, inputs, line)
 
     _head(page, 4, "Cost breakdown", ["USD per unit", "Share"])
     listing, items = Listing(page, 5), {"Materials": materials, "Staff": staff} | by_stage
-    usd = {title: listing.add(title, total(cells), shown=MONEY) for title, cells in items.items()}
+    live.costs = usd = {title: listing.add(title, total(cells), shown=MONEY) for title, cells in items.items()}
     cells = list(usd.values())
     cost = listing.add("Cost of a unit", total(cells), shown=MONEY, look="total")
     for row, cell in enumerate(cells, 5):
         place(page, row, 3, when(cost > 0, cell / cost, 0), PERCENT)
     page.widths([3], 9)
-    charts.bars(page, "E4", "Cost of a unit, USD", charts.Column(page, 2, 5, 4 + len(cells)), (14, 7.6))
-    if materials:
-        rows = charts.Column(page, 8, top + 1, top + len(materials))
+    if inputs.alone:
+        live.roll_up = charts.named(charts.Column(page, 2, 5, 4 + len(cells)))
+        charts.bars(page, "E4", "Cost of a unit, USD", live.roll_up, (14, 7.6))
+    if inputs.alone and materials:
+        rows = charts.named(charts.Column(page, 8, top + 1, top + len(materials)))
         charts.bars(page, f"J{top}", "Materials, USD per unit", rows, (14, min(3 + 0.45 * len(materials), 30)))
     listing.row += 1
-    return {
+    live.metrics |= {
         "factory.cost_usd_per_unit": cost,
         "factory.materials_usd_per_unit": usd["Materials"],
         "factory.staff_usd_per_unit": usd["Staff"],

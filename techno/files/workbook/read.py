@@ -14,6 +14,7 @@ from techno.files.workbook.layout import (
     CHECK,
     DATA_SHEET,
     FORMAT,
+    FORMATS,
     MAX_SCENARIOS,
     POSITION,
     SPECTRA_SHEET,
@@ -34,15 +35,19 @@ _MOST_PROBLEMS = 200
 _MOST_PARTS, _MOST_INPUTS = 3_000, 40_000
 
 
-def _check_version(found: Found) -> None:
-    if found.version is not None:
-        place, cell = found.version
-        if isinstance(cell, Unreadable):
-            raise refuse(place, cell.cause)
-        with suppress(InputError):
-            if read_cell(Spec("integer", "", ""), cell, frozenset()) == FORMAT:
-                return
-        raise refuse(place, f"found format {shown(str(cell))}; this release reads format {FORMAT}, so upgrade techno")
+def _version(found: Found) -> int:
+    """A workbook that states none is taken to be of the first format, in which a column's heading means least."""
+    if found.version is None:
+        return FORMATS[0]
+    place, cell = found.version
+    if isinstance(cell, Unreadable):
+        raise refuse(place, cell.cause)
+    with suppress(InputError):
+        if (version := read_cell(Spec("integer", "", ""), cell, frozenset())) in FORMATS:
+            return int(version)
+    raise refuse(
+        place, f"found format {shown(str(cell))}; this release reads formats up to {FORMAT}, so upgrade techno"
+    )
 
 
 def _one_spelling(found: Found) -> list[Slot]:
@@ -207,8 +212,7 @@ class _Reader:
 
 def read_workbook(data: bytes, name: str, files: Files) -> list[Scenario]:
     """The scenarios of an .xlsx file, in the order of their columns. `files` reads any file that a cell names."""
-    found = scan([with_percentages(sheet) for sheet in open_workbook(data, name)])
-    _check_version(found)
+    found = scan([with_percentages(sheet) for sheet in open_workbook(data, name)], _version)
     if not found.slots:
         cause = "holds no scenario; `techno convert window window.xlsx` writes a workbook to start from"
         raise InputError(found.problems or [Problem(name, cause)])

@@ -1,6 +1,6 @@
 """The results' tables, a sheet each, with their charts."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import pandas as pd
@@ -28,8 +28,14 @@ _TABLES = {
         "What becomes of light of each wavelength.",
         "wavelength_nm", ("transmittance", "reflectance", "eqe"), ("Wavelength, nm", "Fraction"), (300, 1300),
     ),
+    "photon_balance": _Kept("Photon balance", "Where the incident photons end, as shares of them all."),
+    "power_balance": _Kept("Power balance", "Where the incident power goes, as shares of it all."),
+    "edges": _Kept("Edges", "The light that reaches each edge."),
+    "jv": _Kept("J-V curves", "Current against voltage for each set of cells, by the area of the aperture."),
+    "temperatures": _Kept("Layer temperatures", "At the centre of the glass, in the standards' conditions."),
     "lifetime": _Kept("Yield by year", "Electricity from one unit.", "year", ("energy_kwh",), ("Year", "kWh")),
     "monthly": _Kept("Yield by month", "Electricity from one unit, before degradation."),
+    "facades": _Kept("Yield by facade", "Sun and electricity on each facade."),
     "verdict": _Kept("Verdict", "Whether to specify the glazing, by its worth beside the best ordinary unit."),
     "glazings": _Kept("Glazings compared", "Savings and NPV are against the reference, for each m² of glass."),
     "room_facades": _Kept("Building by facade", "The room's loads in a year, and the savings against the reference."),
@@ -53,20 +59,16 @@ def _series(page: Page, table: pd.DataFrame, kept: _Kept, names: dict[int, str])
 
 
 def _warming(page: Page, table: pd.DataFrame, anchor: str) -> None:
-    """The first scenario's rows of the warming category, which stand together."""
-    rows = [
-        row
-        for row, (number, kind) in enumerate(table["category"].items(), _TOP + 1)
-        if kind == "gwp" and number == table.index[0]
-    ]
+    """One scenario's rows of the warming category, which stand together."""
+    rows = [row for row, kind in enumerate(table["category"], _TOP + 1) if kind == "gwp"]
     if rows and len(rows) == rows[-1] - rows[0] + 1:
         columns = list(table.columns)
-        title = "Global warming, kg CO2e per unit" + (f": {table['scenario'].iloc[0]}" if "scenario" in columns else "")
         values = charts.Column(page, columns.index("per_unit") + 1, rows[0], rows[-1])
-        charts.bars(page, anchor, title, values, (17, min(3 + 0.5 * len(rows), 30)), columns.index("item") + 1)
+        series = charts.named(values, columns.index("item") + 1)
+        charts.bars(page, anchor, "Global warming, kg CO2e per unit", series, (17, min(3 + 0.5 * len(rows), 30)))
 
 
-def write_tables(book: Book, results: Sequence[Result], summary: Page, anchors: Iterator[str]) -> None:
+def write_tables(book: Book, results: Sequence[Result], summary: charts.Stack) -> None:
     """Several scenarios' rows stand one below the other. The spectra's chart goes on the summary too."""
     for name, kept in _TABLES.items():
         found = {number: result.table(name) for number, result in enumerate(results) if name in result.tables}
@@ -84,6 +86,6 @@ def write_tables(book: Book, results: Sequence[Result], summary: Page, anchors: 
         if series := _series(page, table, kept, names):
             charts.lines(page, beside, kept.sheet, kept.axes, series, kept.x_range)
             if name == "spectra":
-                charts.lines(summary, next(anchors), kept.sheet, kept.axes, series, kept.x_range)
-        if name == "impacts":
+                summary.lines(kept.sheet, kept.axes, series, kept.x_range)
+        if name == "impacts" and len(results) == 1:
             _warming(page, table, beside)

@@ -8,38 +8,38 @@ from techno import known
 from techno.catalogue import describe, label, section
 from techno.files.workbook import charts
 from techno.files.workbook.changes import flag_changes
-from techno.files.workbook.live_cash import write_cash_flow
+from techno.files.workbook.live_cash import CHART_TITLE, write_cash_flow
 from techno.files.workbook.live_costs import write_costs, write_line
 from techno.files.workbook.live_price import write_price
 from techno.files.workbook.result_tables import write_tables
+from techno.files.workbook.side_by_side import Live, write_side_by_side
 from techno.files.workbook.terms import Inputs, Term, place
 from techno.files.workbook.write import ScenarioSheets
-from techno.files.xlsx import GREEN, NAVY, Book, Page, cell_name, number_format
+from techno.files.xlsx import GREEN, NAVY, Book, Page, number_format
 from techno.model import Result, evaluate
 from techno.scenario import Scenario
 from techno.scenario.root import lit_all_over
 
 FORMAT = 1
 _HEADER_ROW = 4
-_CHART_ROWS = 17
-_COST_ROWS = (5, 12)  # of the roll-up
 
 
 def _unit_power_w(scenario: Scenario) -> float:
     return evaluate(lit_all_over(scenario), "electrical.power_w")["electrical.power_w"]
 
 
-def _live(book: Book, result: Result, inputs: Inputs, ending: str) -> tuple[dict[str, Term], Page | None]:
-    """Write one scenario's sheets of formulas. Gives their cells by metric name, and the sheet of its costs."""
+def _live(book: Book, result: Result, inputs: Inputs, ending: str) -> Live:
+    """Write one scenario's sheets of formulas."""
     scenario, power_w = result.scenario, result.get("electrical.power_w")
     if power_w is not None and scenario.light.opening:
         power_w = _unit_power_w(scenario)
-    cells: dict[str, Term] = {}
-    costs = cost = price = None
+    live = Live()
+    cells, cost, price = live.metrics, None, None
     if scenario.factory is not None and "costs" in result.tables:
         costs = book.page(f"Costs{ending}", GREEN)
         line = write_line(book.page(f"Line{ending}", GREEN), scenario, inputs)
-        cells = line.metrics | write_costs(costs, scenario, inputs, line)
+        cells |= line.metrics
+        write_costs(costs, scenario, inputs, line, live)
         cost = price = cells["factory.cost_usd_per_unit"]
         if "maker_cash_flow" in result.tables:
             opex = cells["factory.opex_usd_per_unit"]
@@ -49,15 +49,15 @@ def _live(book: Book, result: Result, inputs: Inputs, ending: str) -> tuple[dict
     if scenario.known.price_usd_per_unit is not None:
         cost = price = inputs("known", "price_usd_per_unit")
     if cost is None or price is None:
-        return cells, costs
+        return live
     cells |= {"cost.price_usd_per_unit": price, "cost.price_usd_per_m2": price / scenario.device.area_m2}
     if power_w:
         cells |= {"cost.usd_per_w": cost / power_w, "cost.price_usd_per_w": price / power_w}
     if "cash_flow" in result.tables:
         if power_w is None:  # only some metrics were asked for; the traces are cached
             power_w = _unit_power_w(scenario)
-        cells |= write_cash_flow(book.page(f"Cash flow{ending}", GREEN), result, inputs, price, power_w)
-    return cells, costs
+        write_cash_flow(book.page(f"Cash flow{ending}", GREEN), result, inputs, price, power_w, live)
+    return live
 
 
 def _sections(results: Sequence[Result], headline: bool) -> dict[str, list[str]]:
@@ -166,18 +166,23 @@ def results_book(results: Sequence[Result], edited: known.Edited | None = None) 
     _write_metrics(book.page("Metrics", NAVY), results)
     endings = [f" {index + 1}" if index else "" for index in range(len(results))]
     live = [_live(book, result, Inputs(sheets, index), endings[index]) for index, result in enumerate(results)]
-    _write_summary(summary, results, [cells for cells, _ in live], sum(map(len, warnings.values())))
+    _write_summary(summary, results, [each.metrics for each in live], sum(map(len, warnings.values())))
 
     column = 4 + 2 * len(results)
     summary.widths([3], column - 1)
-    anchors = (cell_name(row, column) for row in count(_HEADER_ROW + 1, _CHART_ROWS))
-    for result, (_, costs) in list(zip(results, live, strict=True))[:4]:
-        if costs is not None:
-            title = f"Cost of a unit, USD: {result.scenario.name}"
-            charts.bars(summary, next(anchors), title, charts.Column(costs, 2, *_COST_ROWS))
-    write_tables(book, results, summary, anchors)
+    stack = charts.Stack(summary, _HEADER_ROW + 1, column)
+    if len(results) > 1:
+        write_side_by_side(book, results, live, stack)
+        book.pages.sort(key=lambda page: page.name not in ("Summary", "Side by side"))
+        if balances := [
+            (r.scenario.name, *each.balances[0][1:]) for r, each in zip(results, live, strict=True) if each.balances
+        ]:
+            stack.lines(CHART_TITLE, ("Year", "USD"), balances, None)
+    elif live[0].roll_up:
+        stack.bars("Cost of a unit, USD", live[0].roll_up)
+    write_tables(book, results, stack)
     _write_notes(book.page("Notes", NAVY), results, warnings)
     _write_provenance(book.page("Provenance", NAVY), results)
     book.pages.sort(key=sheets.pages.__contains__)
-    flag_changes(book, sheets, (cell for cells, _ in live for cell in cells.values()))
+    flag_changes(book, sheets, (cell for each in live for cell in each.metrics.values()))
     return book

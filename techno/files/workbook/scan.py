@@ -1,7 +1,7 @@
 """Finds the value cells on a workbook's sheets, wherever people have moved them."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from difflib import get_close_matches
@@ -16,6 +16,7 @@ from techno.files.workbook.layout import (
     FORMAT_PATH,
     MAX_SCENARIOS,
     POSITION,
+    PRICES,
     Path,
     fold,
     grids,
@@ -31,6 +32,7 @@ from techno.scenario.table import specs
 
 _VALUE = re.compile(r"(?:value|scenario)(?: ?([1-9][0-9]{0,5}))?(?: ?[(:].*)?")
 _FILLED = re.compile(r"filled in(?: ([0-9]{1,6}))?")
+_BESIDE = re.compile(r"(.+?)(?: \([^()]*\))? ?([1-9][0-9]?)(?: ?[(:].*)?")
 _FIXED = ("input", "unit", "allowed", "description", "path")
 _ROWS_ABOVE_A_HEADER = 200
 
@@ -181,51 +183,91 @@ class _Form:
                     self.found.slots.append(Slot(scenario, path, spec, self.sheet.place(row, column), cell, filled))
 
 
-def _grid_columns(sheet: Sheet, top: int, path: Path, found: Found) -> dict[str, int]:
-    """The column of each key, from the row of keys or else from the labels above it."""
-    fields = inner(grids()[path])
-    keys = {key: key for key in (*fields, "order", "scenario")} | {fold(".".join(path)): ""}
-    labels = {fold(spec.label): key for key, spec in fields.items()}
-    labels |= {label: key for label, key in FIRST_LABELS.items() if key in fields}
-    columns: dict[str, int] = {}
-    strangers = {}
-    for column, cell in (sheet.rows.get(top - 1, {}) | sheet.rows[top]).items():
-        word = fold(cell)
-        key = keys.get(word.replace(" ", "_"), labels.get(word.partition(" (")[0]))
-        if key is None:
-            strangers[column] = word
-        elif columns.setdefault(key, column) != column:
-            found.problems.append(Problem(sheet.place(top, column), f"repeats {sheet.place(top, columns[key])}"))
-    for column, word in strangers.items():
-        if close := get_close_matches(word[:100], [key for key in fields if key not in columns], 1, 0.75):
-            cause = f"{shown(word)} is not a key here; {suggest(word, close)} Head a column of notes Notes."
-            found.problems.append(Problem(sheet.place(top, column), cause))
-    return columns
+class _Grid:
+    """A sheet with a row for each named part."""
 
+    def __init__(self, sheet: Sheet, top: int, path: Path, found: Found, version: int) -> None:
+        self.sheet, self.top, self.path, self.found, self.version = sheet, top, path, found, version
+        self.fields = inner(grids()[path])
+        self.keys = {key: key for key in (*self.fields, "order", "scenario")} | {fold(".".join(path)): ""}
+        self.labels = {fold(spec.label): key for key, spec in self.fields.items()}
+        self.labels |= {label: key for label, key in FIRST_LABELS.items() if key in self.fields}
+        self.columns: dict[str, int] = {}
+        self.beside: dict[tuple[str, int], int] = {}  # the columns of one scenario, by key and its number
+        self._find_columns()
 
-def _scan_grid(sheet: Sheet, top: int, path: Path, found: Found) -> None:
-    columns, fields = _grid_columns(sheet, top, path, found), inner(grids()[path])
-    found.sheets[path] = sheet.name
-    for row in (row for row in sheet.rows if row > top):
-        cells = {key: _content(sheet, row, column) for key, column in columns.items()}
-        name, order, whose = cells.get(""), cells.get("order"), cells.get("scenario")
-        if order is None and (fold(name) == "total" or all(cells.get(key) is None for key in fields)):
-            continue  # a remark, or a sum
-        if name is None or isinstance(name, Unreadable):
-            cause = name.cause if name else "is empty; each row needs a name"
-            found.problems.append(Problem(sheet.place(row, columns[""]), cause))
-            continue
-        scenario: int | str = 1
-        if whose is not None:
-            scenario = _numbered(f"value {trim(str(whose))}" if is_numeral(whose) else whose) or fold(whose)
-            if isinstance(scenario, str):
-                found.unheaded.setdefault(scenario, sheet.place(row, columns["scenario"]))
-        part = (*path, trim(name) if isinstance(name, str) else read_text(name))
-        place = sheet.place(row, columns["order" if order is not None else ""])
-        found.slots.append(Slot(scenario, part, POSITION, place, order))
-        for key, spec in fields.items():
-            if key in columns:
-                found.slots.append(Slot(scenario, (*part, key), spec, sheet.place(row, columns[key]), cells[key]))
+    def _fault(self, column: int, cause: str) -> None:
+        self.found.problems.append(Problem(self.sheet.place(self.top, column), cause))
+
+    def _key(self, word: str) -> str | None:
+        return self.keys.get(word.replace(" ", "_"), self.labels.get(word.partition(" (")[0]))
+
+    def _of_one_scenario(self, word: str) -> tuple[str, int] | None:
+        """In format 1 a label such as Price 2 heads a user's notes, so only a key counts there."""
+        parts = _BESIDE.fullmatch(word)
+        if parts is None or int(parts[2]) > MAX_SCENARIOS + 1:
+            return None
+        key = self._key(parts[1]) if self.version > 1 else parts[1] if "_" in parts[1] else None
+        return (key, int(parts[2])) if key in self.fields else None
+
+    def _find_columns(self) -> None:
+        """From the row of keys, or else from the labels above it."""
+        strangers = {}
+        for column, cell in (self.sheet.rows.get(self.top - 1, {}) | self.sheet.rows[self.top]).items():
+            word = fold(cell)
+            if (own := self._of_one_scenario(word)) is not None:
+                first = self.beside.setdefault(own, column)
+            elif (key := self._key(word)) is not None:
+                first = self.columns.setdefault(key, column)
+            else:
+                strangers[first := column] = word
+            if first != column:
+                self._fault(column, f"repeats {self.sheet.place(self.top, first)}")
+        unused = [key for key in self.fields if key not in self.columns]
+        for column, word in strangers.items():
+            if self.version > 1 and not heads_notes(word) and (key := self._price_before(column)):
+                self._fault(column, f"this column may be a scenario or notes; head it {key} 3 for scenario 3, or Notes")
+            elif close := get_close_matches(word[:100], unused, 1, 0.75):
+                self._fault(
+                    column, f"{shown(word)} is not a key here; {suggest(word, close)} Head a column of notes Notes."
+                )
+
+    def _price_before(self, column: int) -> str | None:
+        """The price that a column of numbers stands next to, and so may be another scenario's."""
+        known = {at: key for key, at in self.columns.items()} | {at: key for (key, _), at in self.beside.items()}
+        key = known.get(max((at for at in known if at < column), default=0))
+        cells = [_content(self.sheet, row, column) for row in self.sheet.rows if row > self.top]
+        numbers = [_is_value(self.fields[key], cell) for cell in cells if cell is not None] if key in PRICES else []
+        return key if numbers and all(numbers) else None
+
+    def collect(self) -> None:
+        sheet, columns, found = self.sheet, self.columns, self.found
+        found.sheets[self.path] = sheet.name
+        for row in (row for row in sheet.rows if row > self.top):
+            cells = {key: _content(sheet, row, column) for key, column in columns.items()}
+            beside = {own: cell for own, at in self.beside.items() if (cell := _content(sheet, row, at)) is not None}
+            name, order, whose = cells.get(""), cells.get("order"), cells.get("scenario")
+            empty = not beside and all(cells.get(key) is None for key in self.fields)
+            if order is None and (fold(name) == "total" or empty):
+                continue  # a remark, or a sum
+            if name is None or isinstance(name, Unreadable):
+                cause = name.cause if name else "is empty; each row needs a name"
+                found.problems.append(Problem(sheet.place(row, columns[""]), cause))
+                continue
+            scenario: int | str = 1
+            if whose is not None:
+                scenario = _numbered(f"value {trim(str(whose))}" if is_numeral(whose) else whose) or fold(whose)
+                if isinstance(scenario, str):
+                    found.unheaded.setdefault(scenario, sheet.place(row, columns["scenario"]))
+            part = (*self.path, trim(name) if isinstance(name, str) else read_text(name))
+            place = sheet.place(row, columns["order" if order is not None else ""])
+            found.slots.append(Slot(scenario, part, POSITION, place, order))
+            for key, spec in self.fields.items():
+                if key in columns:
+                    found.slots.append(Slot(scenario, (*part, key), spec, sheet.place(row, columns[key]), cells[key]))
+            for (key, number), cell in beside.items():
+                place = sheet.place(row, self.beside[key, number])
+                found.slots.append(Slot(number, (*part, key), self.fields[key], place, cell))
 
 
 def _header(sheet: Sheet) -> tuple[int, Path | None] | None:
@@ -257,7 +299,8 @@ def _lost_header(sheet: Sheet) -> Iterator[Problem]:
         yield Problem(f"{sheet.name}!A1", "no header was found: a row with Input, Value, Unit and Path")
 
 
-def scan(sheets: Sequence[Sheet]) -> Found:
+def scan(sheets: Sequence[Sheet], version: Callable[[Found], int]) -> Found:
+    """Grids come last, since how they are read depends on the `version` that the forms state."""
     found = Found()
     headers = [(sheet, _header(sheet)) for sheet in sheets]
     # The sheet with the scenarios' names goes first, since other sheets may head their columns with them.
@@ -266,9 +309,11 @@ def scan(sheets: Sequence[Sheet]) -> Found:
         if header is None:
             found.other_sheets.append(sheet)
             found.problems += _lost_header(sheet)
-        elif header[1] is not None:
-            _scan_grid(sheet, header[0], header[1], found)
-        else:
+        elif header[1] is None:
             names = [fold(slot.cell) for slot in found.slots if slot.path == ("name",) and slot.cell is not None]
             _Form(sheet, header[0], found, [*names, *found.headings]).collect()
+    stated = version(found)
+    for sheet, header in headers:
+        if header is not None and header[1] is not None:
+            _Grid(sheet, header[0], header[1], found, stated).collect()
     return found

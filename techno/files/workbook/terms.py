@@ -144,6 +144,10 @@ class Inputs:
     sheets: ScenarioSheets
     index: int
 
+    @property
+    def alone(self) -> bool:
+        return len(self.sheets.scenarios) == 1
+
     def __call__(self, *path: str) -> Term:
         return self._link(self.index, path, self.sheets.scenarios[self.index][".".join(path)] or 0.0)
 

@@ -1,6 +1,7 @@
 """Scenarios as the sheets of a workbook."""
 
 from collections.abc import Iterator, Sequence
+from itertools import product
 from typing import NamedTuple
 
 from techno.errors import refuse
@@ -15,6 +16,7 @@ from techno.files.workbook.layout import (
     LEFT_OUT,
     MAX_SCENARIOS,
     POSITION,
+    PRICES,
     STATUS,
     Path,
     grids,
@@ -41,6 +43,12 @@ class _Row(NamedTuple):
     spare: bool = False  # of an empty part, for the user to fill
 
 
+class _GridColumn(NamedTuple):
+    key: str
+    field: Spec
+    scenario: int = 0  # whose price it holds
+
+
 class InputTable(NamedTuple):
     """A form or a grid."""
 
@@ -60,9 +68,11 @@ def _figures(cell: object) -> str:
 
 
 class ScenarioSheets:
-    """Writes the input sheets, and remembers where each value went."""
+    """Writes the input sheets, and remembers where each value went. Empty ones are written only for `all_sheets`."""
 
-    def __init__(self, book: Book, scenarios: Sequence[Scenario], *, status: bool = False) -> None:
+    def __init__(
+        self, book: Book, scenarios: Sequence[Scenario], *, status: bool = False, all_sheets: bool = False
+    ) -> None:
         if not 1 <= len(scenarios) <= MAX_SCENARIOS:
             raise refuse("scenarios", f"found {len(scenarios)}; a workbook holds 1 to {MAX_SCENARIOS}")
         self.book, self.scenarios = book, scenarios
@@ -82,14 +92,16 @@ class ScenarioSheets:
         forms: dict[str, list[_Row]] = {}
         for row in self._rows(specs(Scenario), ()):
             forms.setdefault(topic(row.path), []).append(row)
-        waiting = dict(grids())
+        held = {topic(path) for column in self.whole for path in column}
+        forms = {title: rows for title, rows in forms.items() if all_sheets or title in held}
+        waiting = {path: spec for path, spec in grids().items() if all_sheets or path in self._children}
         for title, rows in forms.items():
             self._write_form(title, rows)
             for path in [path for path in waiting if len(path) > 1 and topic(path) == title]:
                 self._write_grid(path, waiting.pop(path))
         for path, spec in waiting.items():
             self._write_grid(path, spec)
-        self.blocks = list(shelf.write(book, _INPUT_TAB))
+        self.blocks = list(shelf.write(book, _INPUT_TAB, all_sheets or ("layers",) in self._children))
         write_guide(book)
         self._checks.finish(book)
         self.pages = list(book.pages)
@@ -193,42 +205,70 @@ class ScenarioSheets:
         if not implied:
             self._checks.add(page, (number, 2, number, count + 2), spec)
 
-    def _write_grid(self, path: Path, spec: Spec) -> None:
-        page, fields = self.book.page(spec.label, _INPUT_TAB), inner(spec)
+    def _grid_columns(self, fields: dict[str, Spec]) -> list[_GridColumn]:
+        """A price has a column for each scenario, and a spare one."""
+        columns = [_GridColumn("order", POSITION)]
+        for key, field in sorted(fields.items(), key=lambda entry: entry[0] != "price_usd"):  # in view, by the name
+            columns += (_GridColumn(key, field, n) for n in range(len(self.scenarios) + 1 if key in PRICES else 1))
+        return columns
+
+    def _write_grid_header(self, page: Page, path: Path, spec: Spec, columns: list[_GridColumn]) -> None:
         page.heading(spec.label, f"{spec.description} Add one in an empty row.")
-        edges = [("Order", POSITION), *fields.items()]
-        page.line(3, ["Description", *(explain(field, ()) for _, field in edges)], "note")
-        page.line(4, ["Allowed", *(allowed(field, brief=True) for _, field in edges)], "note")
-        page.line(5, ["If empty", *(if_empty(field) for _, field in edges)], "note", align="left")
-        labels = [f"{field.label} ({field.unit})" if field.unit else field.label for _, field in edges]
-        page.line(6, ["Input" if spec.dotted else "Name", *labels, "Scenario", *self._status], "header")
-        keys = [".".join(path), "order", *fields, "scenario", *map(str.lower, self._status)]
-        page.line(7, keys, "key")
-        last = len(edges) + 2
+        for row, title in enumerate(["Description", "Allowed", "If empty"], 3):
+            page.put(row, 1, title, "note")
+        page.put(6, 1, "Input" if spec.dotted else "Name", "header")
+        page.put(7, 1, ".".join(path), "key")
+        page.widths([46 if spec.dotted else 26])
+        for at, (key, field, index) in enumerate(columns, 2):
+            about, default = explain(field, ()), if_empty(field)
+            label = f"{field.label} ({field.unit})" if field.unit else field.label
+            if index:
+                about, default = f"In scenario {index + 1}, where it differs.", "as in the first"
+                key, label = f"{key} {index + 1}", self._header(index).replace("Value", field.label, 1)
+            for row, text in enumerate([about, allowed(field, brief=True), default], 3):
+                page.put(row, at, text, "note", align="left")
+            page.put(6, at, label, "header")
+            page.put(7, at, key, "key")
+            page.widths([12 if field is POSITION else max(15, len(key) + 3, min(len(about) / 5, 30))], at)
+        last = len(columns) + 2
         page.put(3, last, "Empty for the first scenario. For another, its number, on a row of what differs.", "note")
-        widths = [max(15, len(key) + 3, min(len(explain(field, ())) / 5, 30)) for key, field in edges]
-        page.widths([46 if spec.dotted else 26, 12, *widths[1:], 32, _STATUS_WIDTH])
-        self.tables.append(InputTable(page, 8, 1, last + 1))
+        page.line(6, ["Scenario", *self._status], "header", last)
+        page.line(7, ["scenario", *map(str.lower, self._status)], "key", last)
+        page.widths([32, _STATUS_WIDTH], last)
         page.frozen = 7, 1
 
-        number = 8
-        for index in range(len(self.own)):
-            for name in self._children.get(path, ()):
-                paths = [(*path, name), *((*path, name, key) for key in fields)]
-                cells = [self._grid_cell(index, place) for place in paths]
-                if any(cell is not None for cell in cells):
-                    page.put(number, 1, name, "given")
-                    for column, (place, cell) in enumerate(zip(paths, cells, strict=True), 2):
-                        page.put(number, column, cell, "given", _figures(cell), "left")
-                        self.cells[index, place] = page.address(number, column), cell
-                    page.put(number, last, self._header(index) if index else None, "given")
-                    number += 1
+    def _row_of_price(self, index: int, part: Path) -> int:
+        """The scenario on whose row a price stands: the first, unless this one's price is for something else."""
+        changed = any((*part, key) in self.own[index] for key in ("per", "unit"))
+        return index if changed or part not in self.whole[0] else 0
+
+    def _write_grid(self, path: Path, spec: Spec) -> None:
+        page, columns = self.book.page(spec.label, _INPUT_TAB), self._grid_columns(inner(spec))
+        self._write_grid_header(page, path, spec, columns)
+        number, last, count = 8, len(columns) + 2, len(self.scenarios)
+        self.tables.append(InputTable(page, number, 1, last + 1))
+        for index, name in product(range(count), self._children.get(path, ())):
+            part, owners = (*path, name), {}  # by column, whose value of which input it holds on this row
+            for at, (key, field, whose) in enumerate(columns, 2):
+                if key not in PRICES:
+                    owners[at] = index, part if field is POSITION else (*part, key)
+                elif index == (self._row_of_price(whose, part) if whose < count else 0):
+                    owners[at] = whose, (*part, key)
+            cells = {at: self._grid_cell(*owner) if owner[0] < count else None for at, owner in owners.items()}
+            if any(cell is not None for cell in cells.values()):
+                page.line(number, [name, *[None] * len(columns)], "unused")
+                page.restyle(number, 1, "given")
+                for at, cell in cells.items():
+                    page.put(number, at, cell, "given", _figures(cell), "left")
+                    self.cells[owners[at]] = page.address(number, at), cell
+                page.put(number, last, self._header(index) if index else None, "given")
+                number += 1
         for spare in range(number, number + _SPARE_GRID_ROWS):
             page.line(spare, [None] * last, "given")
-        for column, (_, field) in enumerate(edges, 2):
-            self._checks.add(page, (8, column, number + 50, column), field)
+        for at, column in enumerate(columns, 2):
+            self._checks.add(page, (8, at, number + 50, at), column.field)
         if path == ("factory", "materials"):
-            show_price_units(page, keys, 8, number + 50)
+            show_price_units(page, ["", *(column.key for column in columns)], 8, number + 50)
 
     def _grid_cell(self, index: int, path: Path) -> str | float | None:
         """A grid shows what was given; the defaults stand above it."""
@@ -238,8 +278,8 @@ class ScenarioSheets:
         return LEFT_OUT if index and first and first.given else None
 
 
-def workbook_bytes(scenarios: Sequence[Scenario]) -> bytes:
+def workbook_bytes(scenarios: Sequence[Scenario], *, all_sheets: bool = False) -> bytes:
     """An .xlsx file of one or more scenarios side by side, which `read_workbook` gives back without loss."""
     book = Book()
-    ScenarioSheets(book, scenarios)
+    ScenarioSheets(book, scenarios, all_sheets=all_sheets)
     return book.to_bytes()
