@@ -4,6 +4,7 @@ import math
 import re
 from functools import cache
 from importlib import import_module
+from typing import Protocol
 
 from techno.chain import STEPS
 from techno.errors import refuse, suggest
@@ -48,16 +49,26 @@ def label(name: str) -> str:
     return f"{metric.label} ({', '.join(names)})" if names else metric.label
 
 
-def format_number(value: float, stderr: float = 0.0) -> str:
-    """Four significant figures, or as many as the standard error supports, with that error."""
+def _places(size: float, figures: int) -> int:
+    """Decimal places that keep so many figures; negative for tens and hundreds."""
+    return figures - 1 - int(f"{size:.{figures - 1}e}".partition("e")[2])
+
+
+def format_number(value: float, stderr: float = 0.0, *, figures: int = 3) -> str:
+    """At most three significant figures, and fewer if the standard error leaves fewer known.
+
+    The error is shown only if it is at least half of the last digit.
+    """
     size = abs(value)
-    if size and not 1e-4 <= size < 1e12:
-        return f"{value:.3g}" + (f" ± {stderr:.1g}" if stderr > 1e-4 * size else "")
-    places = max(3 - math.floor(math.log10(size)), 0) if size and value != round(value) else 0
-    if stderr <= max(1e-6 * size, 1e-12):
-        return f"{value:,.{places}f}"
-    places = max(min(1 - math.floor(math.log10(stderr)), places + 1 if places else 6), 0)
-    return f"{value:,.{places}f} ± {max(stderr, 10.0**-places):,.{places}f}"
+    if not math.isfinite(size) or (size and not 1e-4 <= size < 1e12):
+        return f"{value:.{figures}g}" + (f" ± {stderr:.1g}" if stderr > 0.5 * 10.0 ** (1 - figures) * size else "")
+    places = _places(size, figures) if size else 6
+    if not 0.5 * 10.0**-places <= stderr < math.inf:
+        return f"{round(value, places):z,.{0 if value == round(value) else max(places, 0)}f}"
+    # An error of 14 needs both its digits: 10 would understate it by a third.
+    places = min(places, _places(stderr, 2 if f"{stderr:.1e}"[0] in "12" else 1))
+    rounded = (round(value, places), max(round(stderr, places), 10.0**-places))
+    return " ± ".join(f"{each:z,.{max(places, 0)}f}" for each in rounded)
 
 
 def shown_unit(name: str) -> tuple[str, float]:
@@ -70,6 +81,31 @@ def format_value(name: str, value: float, stderr: float = 0.0) -> str:
     """A metric as people read it, with its unit."""
     unit, factor = shown_unit(name)
     return f"{format_number(value * factor, stderr * factor)} {unit}".rstrip()
+
+
+def format_given(name: str, value: float) -> str:
+    """A target or a limit that the user gave, with all its digits."""
+    unit, factor = shown_unit(name)
+    return f"{value * factor:z,.12g} {unit}".rstrip()
+
+
+class _Range(Protocol):
+    @property
+    def p10(self) -> float: ...
+    @property
+    def p90(self) -> float: ...
+    @property
+    def absent_share(self) -> float: ...
+
+
+def format_range(metric: str, range: _Range, *, unit: bool = True) -> str:
+    """P10 to P90 as people read them: to two figures if they are far apart, and with the cases that have no value."""
+    name, factor = shown_unit(metric)
+    low, high = range.p10 * factor, range.p90 * factor
+    figures = 2 if high - low >= 0.3 * max(abs(low), abs(high)) else 3
+    ends = " to ".join(dict.fromkeys(format_number(end, figures=figures) for end in (low, high)))
+    gaps = f", and none in {min(max(range.absent_share, 0.01), 0.99):.0%} of cases" if range.absent_share else ""
+    return f"{ends} {name * unit}".rstrip() + gaps
 
 
 def section(name: str) -> str:

@@ -55,7 +55,12 @@ def _root(
 
 def application(command: str = "") -> typer.Typer:
     """With only the named command, if there is one, so that only its modules are imported."""
-    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    app = typer.Typer(
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
     app.callback()(_root)
     for name in [command] if command in _COMMANDS else _COMMANDS:
         module, function = _COMMANDS[name].split(":")

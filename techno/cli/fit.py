@@ -56,7 +56,11 @@ def _show(found: "Fit") -> None:
     if len(found.residuals) > _MOST_ROWS:
         out.print(f"These are the first {_MOST_ROWS} of {len(found.residuals):,} rows; --export writes them all.\n")
     inputs = [
-        (row.input, format_number(row.value, row.stderr), f"{short_number(row.low_95)} to {short_number(row.high_95)}")
+        (
+            row.input,
+            format_number(row.value, row.stderr, figures=6),
+            f"{short_number(row.low_95)} to {short_number(row.high_95)}",
+        )
         for row in found.inputs.itertuples()
     ]
     print_table("Fitted inputs", ("Input", "Value", "95% interval"), inputs)

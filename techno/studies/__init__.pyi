@@ -1,4 +1,5 @@
 from .breakeven import Breakeven, breakeven
+from .ranges import Range, Ranges, ranges
 from .results import Study
 from .roadmap import Roadmap, roadmap
 from .saved import read_checkpoint
@@ -8,6 +9,6 @@ from .sobol import Sobol, sobol
 from .sweep import Sweep, sweep
 
 __all__ = [
-    "Breakeven", "Morris", "Optimum", "Pareto", "Roadmap", "Sobol", "Study", "Sweep", "Tornado",
-    "breakeven", "morris", "optimise", "pareto", "read_checkpoint", "roadmap", "sobol", "sweep", "tornado",
+    "Breakeven", "Morris", "Optimum", "Pareto", "Range", "Ranges", "Roadmap", "Sobol", "Study", "Sweep", "Tornado",
+    "breakeven", "morris", "optimise", "pareto", "ranges", "read_checkpoint", "roadmap", "sobol", "sweep", "tornado",
 ]  # fmt: skip

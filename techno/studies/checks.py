@@ -2,13 +2,13 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any, cast
 
-from techno.catalogue import describe, format_value, label
+from techno.catalogue import describe, format_given, label
 from techno.errors import InputError, Problem, refuse, shown
 from techno.scenario import Scenario
 from techno.spectra.spectrum import Array
@@ -64,7 +64,7 @@ class Condition:
     @property
     def words(self) -> str:
         relation = {"<": "below", "<=": "at most", ">": "above", ">=": "at least"}[self.operator]
-        return f"{label(self.metric)} {relation} {format_value(self.metric, self.limit)}"
+        return f"{label(self.metric)} {relation} {format_given(self.metric, self.limit)}"
 
 
 class Checks:
@@ -98,6 +98,15 @@ class Checks:
 
     def seed(self, value: Any) -> None:
         self.whole("seed", value, 0, 10**15)
+
+    def options(self, options: Mapping[str, Any]) -> None:
+        if unknown := sorted(options.keys() - {"threads", "progress", "scheduler", "checkpoint"}):
+            raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
+        threads, scheduler = options.get("threads"), options.get("scheduler")
+        if threads is not None:
+            self.whole("threads", threads, 1, 1024)
+        if scheduler is not None and not (isinstance(scheduler, str) and scheduler.strip()):
+            self.add("scheduler", f"found {shown(scheduler)}; allowed: an address, such as tcp://127.0.0.1:8786")
 
     def metrics(self, place: str, given: Any, *, needed: bool = True) -> tuple[str, ...]:
         names = listed(given)

@@ -5,7 +5,7 @@ Terms are chosen one at a time by orthogonal least squares (Chen, Billings and L
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -136,12 +136,32 @@ class Emulator:
     scale: float  # the metric's largest size, with its sign if it is logarithmic
     left_out: Array  # each run's value as a fit to the others predicts it
 
+    def _tables(self, rows: Array) -> list[Array]:
+        degrees = [max(dict(term).get(column, 0) for term in self.terms) for column in range(len(self.polynomials))]
+        unused = np.ones((1, len(rows)))
+        triples = zip(self.polynomials, rows.T, degrees, strict=False)  # further columns are the trace's settings
+        return [each.at(values, degree) if degree else unused for each, values, degree in triples]
+
     def __call__(self, rows: Array) -> Array:
         """Values at rows of inputs: the fit's first, then each replica's."""
-        degrees = [max(dict(term).get(column, 0) for term in self.terms) for column in range(rows.shape[1])]
         with _one_thread():
-            tables = [each.at(x, degree) for each, x, degree in zip(self.polynomials, rows.T, degrees, strict=True)]
-            return _natural(self.coefficients @ _products(tables, self.terms), self.logarithmic, self.scale)
+            return _natural(self.coefficients @ _products(self._tables(rows), self.terms), self.logarithmic, self.scale)
+
+    def crossed(self, a: Array, b: Array, swaps: Iterable[Collection[int]], replicas: bool = True) -> Iterator[Array]:
+        """Values at `a`, at `b`, and then at `a` with each set of its columns taken from `b`."""
+        coefficients = self.coefficients if replicas else self.coefficients[:1]
+        with _one_thread():
+            own, other = self._tables(a), self._tables(b)
+            products = _products(own, self.terms)
+            at_a, at_b = coefficients @ products, coefficients @ _products(other, self.terms)
+        yield from (_natural(each, self.logarithmic, self.scale) for each in (at_a, at_b))
+        for columns in swaps:
+            moved = [index for index, term in enumerate(self.terms) if any(column in columns for column, _ in term)]
+            tables = [other[column] if column in columns else table for column, table in enumerate(own)]
+            change = _products(tables, [self.terms[index] for index in moved]) - products[moved]
+            with _one_thread():
+                fitted = at_a + coefficients[:, moved] @ change
+            yield _natural(fitted, self.logarithmic, self.scale)
 
 
 def _natural(fitted: Array, logarithmic: bool, scale: float) -> Array:

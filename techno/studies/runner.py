@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import ExitStack
 from dataclasses import dataclass, field
@@ -14,7 +14,6 @@ from typing import Any, Self, TypedDict, TypeVar
 import numpy as np
 
 from techno.catalogue import catalogue
-from techno.errors import shown
 from techno.optics.driver import all_cores
 from techno.spectra.spectrum import Array
 from techno.studies.backends import Backend, Cluster, Threads
@@ -106,20 +105,16 @@ class Runner:
     """Runs a job's rows, in one round or several, within a `with` block."""
 
     def __init__(self, job: Job, total: int, options: Options) -> None:
-        if unknown := sorted(options.keys() - Options.__annotations__):
-            raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
-        threads, scheduler, checkpoint = options.get("threads"), options.get("scheduler"), options.get("checkpoint")
         with Checks(job.scenario) as checks:
-            if threads is not None:
-                checks.whole("threads", threads, 1, 1024)
-            if scheduler is not None and not (isinstance(scheduler, str) and scheduler.strip()):
-                checks.add("scheduler", f"found {shown(scheduler)}; allowed: an address, such as tcp://127.0.0.1:8786")
+            checks.options(options)
+        threads, scheduler, checkpoint = options.get("threads"), options.get("scheduler"), options.get("checkpoint")
         self.job, self.total = job, total
         self.done = self.resumed = self.rechecked = 0
         self.optical: list[int] = []  # the columns seen to change the trace
         self._progress = options.get("progress")
         self._warnings: dict[str, tuple[int, str, int]] = {}  # kind -> first sample, its wording, count
         self._new_warnings: dict[str, str] = {}  # by kind: those that saved samples lack, and give when run again
+        self._known: set[str] = set()  # kinds of warning that the user has been given already
         self._base = 0  # samples in earlier rounds
         self._unheeded = 0  # samples whose warnings were dropped
         with ExitStack() as stack:
@@ -215,6 +210,10 @@ class Runner:
         """Warnings about the designs that a search passed on its way do not apply to its answer."""
         self._warnings, self._unheeded = {}, self.done
 
+    def pass_over(self, warnings: Iterable[str]) -> None:
+        """Leave out warnings like these, which the scenario's own result gives."""
+        self._known.update(map(_kind, warnings))
+
     def model_warnings(self) -> list[str]:
         """The model's warnings, each once, in the words of the first sample that gave it; none about other metrics."""
         unasked = {m.name for m in catalogue()} - {*self.job.metrics, *(axis.name for axis in self.job.axes)}
@@ -222,7 +221,7 @@ class Runner:
         return [
             wording if count == heeded else f"In {count:,} of {heeded:,} samples, such as: {wording}"
             for _, wording, count in sorted(self._warnings.values())
-            if wording.partition(":")[0] not in unasked
+            if wording.partition(":")[0] not in unasked and _kind(wording) not in self._known
         ][:_MOST_WARNINGS]
 
     def store_warnings(self) -> list[str]:

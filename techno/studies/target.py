@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from techno.catalogue import describe, format_value, label
+from techno.catalogue import describe, format_given, format_value, label
 from techno.chain import lacks
 from techno.errors import InputError, refuse
 from techno.known import FIGURES, unmoved
@@ -81,7 +81,7 @@ class Target:
         met = sign * (start - self.goal) >= 0
         found.put("start", start, noise)
         found.put("target", self.goal)
-        aim = f"the target of {format_value(metric, self.goal)}"
+        aim = f"the target of {format_given(metric, self.goal)}"
         state = f"has no value today, because {reason(now, 0, metric)}" if math.isnan(start) else ""
         state = state or f"is {format_value(metric, start, noise)} today"
         found.sentences.append(f"{label(metric)} {state}; it {'meets' if met else 'misses'} {aim}.")

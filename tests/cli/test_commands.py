@@ -25,21 +25,14 @@ def command(capsys, tmp_path, monkeypatch):
     return run
 
 
-def test_run_shows_the_whole_chain_beside_silicon(command):
-    status, shown, _ = command("run", "window", *QUICK)
-    assert status == 0
-    for words in (
-        "Efficiency",
-        "±",
-        "Leaves the front",
-        "visible",
-        "Factory cost",
-        "USD/W",
-        "LCOE",
-        "CO2e",
-        "silicon PV",
-    ):
-        assert words in shown
+def test_run_opens_with_the_verdict_and_keeps_the_rest_behind_a_flag(command):
+    status, short, _ = command("run", "window", *QUICK)
+    assert status == 0 and short.index("Do not specify it") < short.index("Its electricity costs") < short.index("LCOE")
+    assert len(short.splitlines()) < 45 and "Leaves the front" not in short
+    whole = command("run", "window", *QUICK, "--details")[1]
+    for words in ("±", "visible", "Factory cost", "USD/W", "CO2e", "silicon PV", "triple-low-e", "screening"):
+        assert words in whole
+    assert whole.index("LCOE") < whole.index("Leaves the front")
 
 
 def test_json_is_what_python_gives(command):
