@@ -14,6 +14,7 @@ from techno.inventory import Part, followed, parts, size
 from techno.outcome import Absent, Outcome, Value
 from techno.scenario import Scenario
 from techno.scenario.factory import MEASURES, Factory
+from techno.scenario.remedies import COSTS, InputWarning
 from techno.scenario.stack import Device
 
 if TYPE_CHECKING:
@@ -69,7 +70,8 @@ class Line(Outcome):
         return {name: partial(maker, self.plant) for name, maker in makers.items()}
 
     def warnings(self) -> tuple[str, ...]:
-        return (*mismatches(self.scenario, self.plant.factory, self.parts, self.plant.bill), *projections(self.plant))
+        unmatched = mismatches(self.scenario, self.plant.factory, self.parts, self.plant.bill)
+        return (*(InputWarning(line, steps=COSTS) for line in unmatched), *projections(self.plant))
 
     def notes(self) -> tuple[str, ...]:
         idle = ", ".join(work.name for work in self.plant.works if not work.started)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from techno.economics.plant import Plant
+from techno.scenario.remedies import COSTS, InputWarning, Remedy
 
 
 def _usd(amount: float) -> str:
@@ -24,4 +25,7 @@ def projections(plant: Plant) -> Iterator[str]:
                 f"{_usd(cost + line.quantity * (current - price))} USD instead of {_usd(cost)}. If you can buy at "
                 "your price today, enter it as current_price_usd too."
             )
-        yield f"factory.materials.{line.name}.price_usd: {_usd(price)} {unit} is a long-term projection. {rest}"
+        path = f"factory.materials.{line.name}.price_usd"
+        remedies = [] if current is None else [Remedy("Use today's price", {path: current})]
+        text = f"{_usd(price)} {unit} is a long-term projection. {rest}"
+        yield InputWarning(text, path=path, remedies=remedies, steps=COSTS)
