@@ -5,6 +5,7 @@ from techno.electrical.device_bounds import specific_power_limit, tandem_limit
 from techno.files.brightway import brightway_factors
 from techno.files.energyplus.write import write_idf
 from techno.files.silicon import silicon_reference
+from techno.optics.arrivals import arrival_profile
 from techno.optics.closed_forms import estimate
 from techno.optics.filter_design import Band, design_filter
 from techno.optics.pictures import collection_map
@@ -14,6 +15,7 @@ yardstick = silicon_reference  # its first released name
 
 __all__ = [
     "Band",
+    "arrival_profile",
     "brightway_factors",
     "cell_limit",
     "collection_map",

@@ -1,8 +1,10 @@
 """Leow's strip panels, with nothing fitted."""
 
+import math
 from typing import Any, NamedTuple
 
 import techno
+from techno.optics.arrivals import arrival_profile
 from techno.scenario import Scenario
 from techno.scenario.geometry import strips
 from validation.page import Comparison, Page
@@ -101,6 +103,56 @@ def _five_panels(page: Page) -> None:
         light travels furthest.""")
 
 
+def zigzag(panel: Panel, per_chain: int = 5) -> Scenario:
+    """The panel's strips end to end, in zig-zag chains that span it. Each is a parallelogram of the strip's area."""
+    (width_mm, length_mm), side_mm = panel.strip_mm, panel.side_m * 1e3
+    chains, step_mm = panel.rows * panel.per_row // per_chain, side_mm / per_chain
+    swing_mm, cut_mm = math.sqrt(length_mm**2 - step_mm**2), width_mm * length_mm / step_mm
+    polygons = []
+    for chain in range(chains):
+        left_mm = (chain + 0.5) * side_mm / chains - (swing_mm + cut_mm) / 2
+        for link in range(per_chain):
+            (x0, y0), (x1, y1) = ((left_mm + swing_mm * (k % 2), k * step_mm) for k in (link, link + 1))
+            polygons.append([(x0, y0), (x0 + cut_mm, y0), (x1 + cut_mm, y1), (x1, y1)])
+    return panel.scenario().replace({"cells.main.layout": "polygons", "cells.main.polygons_mm": polygons})
+
+
+def _zigzags(page: Page) -> None:
+    page.say("""
+        The thesis's text gives no drawing of the zig-zags. Here they are parallel chains of five strips, the fewest
+        that span the panel. The last column also removes the dye behind the cells, as Leow's pieces of dyed sheet
+        were set between them.""")
+    rows = []
+    for name in ("Zig-zag, 1 cm", "Zig-zag, 2 cm"):
+        panel, _, measured, _ = FLASHED[name]
+        between = zigzag(panel).replace({"luminophores.dye.between_cells": True})
+        gains = (_gain(page, each) for each in (panel.scenario(), zigzag(panel), between))
+        rows.append((name, measured, *(f"{gain:.2f}" for gain in gains)))
+    page.table(("Panel", "Power gain", "Straight rows", "Zig-zag", "Dye between the cells"), rows)
+    page.say("Leow's own tracer also found little difference between the layouts (section 4.4).")
+
+
+def _arrivals(page: Page) -> None:
+    page.say("""
+        Figure 4.11 counts the luminescence that reaches each 0.5 mm of a cell's width under 4.76 mm of acrylic. The
+        thesis finds a marked decline in the middle from a width of 4 cm, and virtually all of it within 3 cm of the
+        edge on very wide cells. Here one cell spans a 30 cm panel with black edges.""")
+    rows = []
+    for width_mm in (10, 20, 40, 100):
+        panel = Panel(0.3, strip_mm=(width_mm, 300)).scenario()
+        profile = arrival_profile(
+            panel.replace({"device.edges": "black", "trace.photons": 4_000_000}), bins=2 * width_mm
+        )
+        arrived, from_edge_mm = profile["luminescent"], width_mm / 2 - (profile["position_mm"] - width_mm / 2).abs()
+        middle = arrived[from_edge_mm > width_mm / 2 - 1].mean() / arrived[from_edge_mm < 1].mean()
+        rows.append(
+            (f"{width_mm / 10:g} cm", f"{middle:.2f}", f"{arrived[from_edge_mm < 30].sum() / arrived.sum():.0%}")
+        )
+    page.table(("Cell width", "Middle over edge", "Within 3 cm of an edge"), rows)
+
+
 def write(page: Page) -> None:
     _one_strip(page)
     _five_panels(page)
+    _zigzags(page)
+    _arrivals(page)

@@ -26,6 +26,8 @@ FRONT, BACK, EDGE, CELL, INACTIVE, LUMINOPHORE, MATRIX, COATING, CUT_OFF = range
 EDGES = ("periodic", "bare", "black", "mirror", "diffuse")
 PERIODIC, BARE, BLACK, MIRROR, DIFFUSE, FILTER = range(6)
 EMITTERS = ("isotropic", "dipole", "step", "table")
+SHAPES = ("rectangle", "disc", "polygon")
+RECTANGLE, DISC, POLYGON = range(3)
 ANGLES = 65
 
 Array = NDArray[Any]
@@ -36,7 +38,7 @@ Stack = namedtuple(
     "Stack",
     "size edges edge_r edge_cell top index matrix scatter g face_kind face_rt flat upright "
     "shading faces cell_r rear_r dye_layer dye_alpha dye_cdf dye_setup pattern sun_cdf angle azimuth sky "
-    "surface_loss rough film dye_yield spot mask",
+    "surface_loss rough film dye_yield spot mask shape corners tiles tile_owner patterned dye_between",
 )
 
 
@@ -57,6 +59,16 @@ def _pattern(dye: Luminophore) -> Array:
     return np.array([np.interp(np.arange(360) + 0.5, azimuth, row, period=360) for row in grid])
 
 
+def _sides_named(corners: Array) -> list[str]:
+    """Left, right, bottom or top for each side of a polygon, by the way that it faces."""
+    x, y = (np.roll(corners, -1, axis=0) - corners).T
+    winding = np.sign((corners[:, 0] * y - corners[:, 1] * x).sum())
+    return [
+        SIDES[int(a > 0) if abs(a) >= abs(b) else 2 + int(b > 0)]
+        for a, b in zip(winding * y, -winding * x, strict=True)
+    ]
+
+
 def stack_of(scenario: Scenario) -> Stack:
     light, device = source(scenario.light), scenario.device
     nm, names = light.wavelength_nm, list(scenario.layers)
@@ -75,20 +87,26 @@ def stack_of(scenario: Scenario) -> Stack:
                 face_kind[face] = {"mirror": MIRROR, "diffuse": DIFFUSE}.get(coating.kind, FILTER), len(face_rt)
                 face_rt.append(_face_table(coating, index[face], index[face + 1], nm))
     size = np.array([device.width_m, device.height_m]) * 1e3
-    flat, upright, edge_cell = [], [], np.full((len(layers), 4), -1)
+    corners = np.array(device.corners_mm or (), dtype=float).reshape(-1, 2)
+    sides = _sides_named(corners) if len(corners) else SIDES
+    flat, upright, tiles, edge_cell = [], [], [], np.full((len(layers), len(sides)), -1)
     for number, cell in enumerate(cells):
         if cell.layout == "edge":
             for name in cell.layers or names:
-                edge_cell[names.index(name), [SIDES.index(side) for side in cell.sides]] = number
+                chosen = [k for k, side in enumerate(sides) if {side, str(k + 1)} & set(map(str, cell.sides))]
+                edge_cell[names.index(name), chosen] = number
             continue
         place = (number, names.index(cell.layer))
         if cell.layout == "grid":
             pitch = cell.size_mm * math.sqrt(cell.geometric_gain)
             flat.append((*place, pitch, pitch, *[(pitch - cell.size_mm) / 2] * 2, cell.size_mm, cell.size_mm))
+        elif cell.layout == "polygons":
+            tiles += [(place, polygon) for polygon in cell.polygons_mm]
         elif cell.layout == "upright":
             upright += [(*place, *rectangle) for rectangle in cell.rectangles_mm]
         else:
             flat += [(*place, *size, *rectangle) for rectangle in cell.rectangles_mm or [(0, 0, *size)]]
+    most = max((len(polygon) for _, polygon in tiles), default=0)
     emission = [np.cumsum(dye.emission_by_bin()) for dye in dyes]
     alphas = [dye.absorbance(nm) * np.log(10) / scenario.layers[dye.layer].thickness_mm for dye in dyes]
     setup = [(d.rated_plqy, EMITTERS.index(d.emitter), d.trapped_fraction or 0, d.red_shift_only) for d in dyes]
@@ -111,6 +129,11 @@ def stack_of(scenario: Scenario) -> Stack:
         scenario.light.diffuse_fraction, np.array([layer.surface_loss for layer in layers]), device.edge_roughness,
         np.array([cell.coupling_index or 0 for cell in cells], dtype=float), rows(dye.relative_plqy for dye in dyes),
         np.array(scenario.light.spot_mm or (), dtype=float), np.array(scenario.light.mask_mm or (), dtype=float),
+        SHAPES.index(device.shape), corners,
+        np.array([[*each, *[each[-1]] * (most - len(each))] for _, each in tiles], float).reshape(len(tiles), most, 2),
+        np.array([place for place, _ in tiles], dtype=int).reshape(-1, 2),
+        np.array([cell.layout != "full" for cell in cells], dtype=bool),
+        np.array([dye.between_cells for dye in dyes], dtype=bool),
     )  # fmt: skip
 
 
@@ -175,13 +198,66 @@ def hit_cell(s: Stack, cell: int, from_front: bool, colour: int) -> int:
 
 
 @helper
+def winds_round(corners: Array, x: float, y: float) -> bool:
+    """Seen from a point inside it, a polygon's sides subtend a whole turn."""
+    turn = 0.0
+    for i in range(len(corners)):
+        ax, ay, bx, by = corners[i - 1, 0] - x, corners[i - 1, 1] - y, corners[i, 0] - x, corners[i, 1] - y
+        turn += math.atan2(ax * by - ay * bx, ax * bx + ay * by)
+    return abs(turn) > math.pi
+
+
+@helper
+def on_device(s: Stack, x: float, y: float) -> bool:
+    if s.shape == DISC:
+        return bool(math.hypot(x - s.size[0] / 2, y - s.size[0] / 2) < s.size[0] / 2)
+    return s.shape == RECTANGLE or winds_round(s.corners, x, y)
+
+
+@helper
+def rim(s: Stack, x: float, y: float, dx: float, dy: float) -> tuple[float, int, float, float]:
+    """The path to the edge of a disc or polygon, that side's number, and its normal on the way out."""
+    if s.shape == DISC:
+        radius = s.size[0] / 2
+        x, y, a = x - radius, y - radius, dx * dx + dy * dy
+        b, c = x * dx + y * dy, x * x + y * y - radius * radius
+        t = (math.sqrt(max(b * b - a * c, 0.0)) - b) / a if a > 0 else math.inf
+        angle = math.atan2(y + t * dy, x + t * dx)
+        side = 1 if abs(angle) < math.pi / 4 else 0 if abs(angle) > 3 * math.pi / 4 else 3 if angle > 0 else 2
+        return t, side, math.cos(angle), math.sin(angle)
+    nearest, side, nx, ny = math.inf, 0, 0.0, 0.0
+    for i in range(len(s.corners)):
+        x0, y0 = s.corners[i, 0], s.corners[i, 1]
+        ex, ey = s.corners[(i + 1) % len(s.corners), 0] - x0, s.corners[(i + 1) % len(s.corners), 1] - y0
+        cross = dx * ey - dy * ex
+        t, along = ((x0 - x) * ey - (y0 - y) * ex) / cross, ((x0 - x) * dy - (y0 - y) * dx) / cross
+        if 1e-9 < t < nearest and 0 <= along <= 1:
+            scale = math.copysign(1 / math.hypot(ex, ey), cross)
+            nearest, side, nx, ny = t, i, ey * scale, -ex * scale
+    return nearest, side, nx, ny
+
+
+@helper
 def flat_cell(s: Stack, layer: int, x: float, y: float) -> int:
     for i in range(len(s.flat)):
         if s.flat[i, 1] == layer:
             across, along = x % s.flat[i, 2] - s.flat[i, 4], y % s.flat[i, 3] - s.flat[i, 5]
             if 0 <= across <= s.flat[i, 6] and 0 <= along <= s.flat[i, 7]:
                 return int(s.flat[i, 0])
+    for i in range(len(s.tiles)):
+        if s.tile_owner[i, 1] == layer and winds_round(s.tiles[i], x % s.size[0], y % s.size[1]):
+            return int(s.tile_owner[i, 0])
     return -1
+
+
+@helper
+def dye_missing(s: Stack, x: float, y: float) -> bool:
+    """Whether any layer has a cell here, but not everywhere."""
+    missing = False
+    for layer in range(len(s.top) - 1):
+        cell = flat_cell(s, layer, x, y)
+        missing |= cell >= 0 and s.patterned[cell]
+    return missing
 
 
 @helper
@@ -202,6 +278,8 @@ def follow(s: Stack, colour: int) -> tuple[int, int, int, bool]:
     walled = s.edges != PERIODIC or len(s.upright) > 0
     spread = 1.0 if walled else 997.0
     x, y, z = random() * s.size[0] * spread, random() * s.size[1] * spread, 0.0
+    while not on_device(s, x, y):
+        x, y = random() * s.size[0], random() * s.size[1]
     if len(s.mask):
         x, y = s.mask[0] + random() * s.mask[2], s.mask[1] + random() * s.mask[3]
     while len(s.spot):
@@ -256,6 +334,10 @@ def follow(s: Stack, colour: int) -> tuple[int, int, int, bool]:
         to_face = ((s.top[layer + 1] if dz > 0 else s.top[layer]) - z) / dz
         to_x = ((s.size[0] if dx > 0 else 0.0) - x) / dx if walled and dx != 0 else math.inf
         to_y = ((s.size[1] if dy > 0 else 0.0) - y) / dy if walled and dy != 0 else math.inf
+        side, nx, ny = 0, 0.0, 0.0
+        if s.shape != RECTANGLE:
+            to_x, side, nx, ny = rim(s, x, y, dx, dy)
+            to_y = math.inf
         to_cell, cell, axis = upright_cell(s, layer, x, y, dx, dy)
         step = min(free, to_face, to_x, to_y, to_cell)
         x, y, z = x + step * dx, y + step * dy, z + step * dz
@@ -269,6 +351,8 @@ def follow(s: Stack, colour: int) -> tuple[int, int, int, bool]:
                 if s.dye_layer[dye] == layer and hit < 0:
                     pick -= s.dye_alpha[dye, colour]
                     hit = dye if pick < 0 else -1
+            if hit >= 0 and s.dye_between[hit] and dye_missing(s, x, y):
+                continue
             p = random() < 0.5
             if hit < 0:
                 dx, dy, dz = scattered_direction(dx, dy, dz, s.g[layer, colour])
@@ -284,12 +368,16 @@ def follow(s: Stack, colour: int) -> tuple[int, int, int, bool]:
             if step != to_cell:
                 axis = 0 if step == to_x else 1
             toward = dy if axis else dx
+            if step == to_cell or s.shape == RECTANGLE:
+                side, outward = 2 * axis + (1 if toward > 0 else 0), math.copysign(1.0, toward)
+                nx, ny = (0.0, outward) if axis else (outward, 0.0)
+            normal = dx * nx + dy * ny
             if step != to_cell:
-                cell = s.edge_cell[layer, 2 * axis + (1 if toward > 0 else 0)]
+                cell = s.edge_cell[layer, side]
             scatters = False
             if (cell >= 0 and s.film[cell] > 0) or (cell < 0 and s.edges == BARE):
                 scatters = s.rough > 0 and random() < s.rough
-                cosine, outer = math.sqrt(random()) if scatters else abs(toward), s.film[cell] if cell >= 0 else 1.0
+                cosine, outer = math.sqrt(random()) if scatters else normal, s.film[cell] if cell >= 0 else 1.0
                 r = fresnel(s.index[layer + 1, colour], outer, cosine, random() < 0.5)[0]
                 beyond_edge = random() >= r
                 while beyond_edge:
@@ -309,11 +397,11 @@ def follow(s: Stack, colour: int) -> tuple[int, int, int, bool]:
             else:
                 scatters = s.edges == DIFFUSE
             if scatters:
-                a, b, c = about_z(-math.copysign(math.sqrt(random()), toward))
-                dx, dy, dz = (a, c, b) if axis else (c, a, b)
+                a, b, c = about_z(-math.sqrt(random()))
+                dx, dy, dz = c * nx - a * ny, c * ny + a * nx, b
                 p = random() < 0.5
                 continue
-            dx, dy = (dx, -dy) if axis else (-dx, dy)
+            dx, dy = dx - 2 * normal * nx, dy - 2 * normal * ny
     return CUT_OFF, -1, colour, emitted
 
 

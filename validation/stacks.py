@@ -141,3 +141,36 @@ def random_stack(seed: int, photons: int = 50_000) -> Scenario:
         light |= _pick(rng, {}, {"spot_mm": [x, y, 10.0]}, {"mask_mm": [x, y, 0.3 * width_mm, 0.2 * height_mm]})
     tables = {"device": device, "layers": layers, "luminophores": luminophores, "coatings": coatings, "cells": cells}
     return Scenario.from_dict(tables | {"light": light, "trace": {"photons": photons, "seed": seed}})
+
+
+# In shares of the width and the height. Each holds the stack's spot, mask and pieces of cell.
+_OUTLINES = (
+    [(0, 0.05), (0.95, 0), (1, 0.9), (0.5, 1), (0.02, 0.95)],
+    [(0.05, 1), (1, 0.95), (0.98, 0.1), (0.6, 0), (0.5, 0.15), (0.4, 0), (0, 0.05)],  # clockwise, and concave
+)
+_TILES = [[(0.2, 0.2), (0.45, 0.35), (0.25, 0.7)], [(0.55, 0.3), (0.8, 0.3), (0.65, 0.5), (0.8, 0.7), (0.55, 0.7)]]
+
+
+def random_shape(seed: int, photons: int = 50_000) -> Scenario:
+    """A random stack as a disc or a polygon, or with polygon cells or with its dye only between the cells."""
+    rng, stack = np.random.default_rng([seed, 1]), random_stack(seed, photons)
+    shape = _pick(rng, "disc", "polygon") if stack.device.edges != "periodic" else "rectangle"
+    size_mm = np.array([stack.device.width_m, stack.device.width_m if shape == "disc" else stack.device.height_m]) * 1e3
+    changes: Table = {"device.shape": shape, "device.height_m": size_mm[1] / 1e3}
+    if shape == "polygon":
+        changes["device.corners_mm"] = (np.array(_pick(rng, *_OUTLINES)) * size_mm).tolist()
+    if opening := stack.light.opening:
+        box = [*(0.5 * size_mm), 5.0] if opening.is_round else [*(0.3 * size_mm), *(0.3 * size_mm)]
+        changes[f"light.{opening.key}"] = box
+    boxes = {"rectangles": [[0.2, 0.2, 0.2, 0.5]], "upright": [[0.3, 0.2, 0.0, 0.5], [0.4, 0.6, 0.4, 0.0]]}
+    for name, cell in stack.cells.items():
+        if cell.layout == "rectangles" and rng.random() < 0.8:
+            polygons = [(np.array(tile) * size_mm).tolist() for tile in _TILES]
+            changes |= {f"cells.{name}.{k}": v for k, v in (("layout", "polygons"), ("polygons_mm", polygons))}
+        elif cell.layout in boxes:
+            changes[f"cells.{name}.rectangles_mm"] = (np.array(boxes[cell.layout]) * np.tile(size_mm, 2)).tolist()
+        elif cell.layout == "edge" and shape == "polygon" and rng.random() < 0.5:
+            changes[f"cells.{name}.sides"] = [1, 4]
+    if any(cell.layout in ("grid", "rectangles") for cell in stack.cells.values()):
+        changes |= {f"luminophores.{name}.between_cells": bool(rng.random() < 0.5) for name in stack.luminophores}
+    return stack.replace(changes)

@@ -11,7 +11,8 @@ from techno.optics.kernel.beam import WORK_ROWS, solve_beam
 from techno.optics.kernel.layout import Choices, Launch, Scene, Table
 from techno.optics.kernel.streams import make_choices
 from techno.scenario import Scenario
-from techno.scenario.geometry import cell_area_m2
+from techno.scenario.cell import PATTERNED
+from techno.scenario.geometry import cell_area_m2, is_curved
 from techno.scenario.light import Opening
 from techno.spectra.spectrum import Array
 
@@ -97,9 +98,11 @@ def _solvable(scenario: Scenario, lighting: Lighting) -> bool:
     endless, layouts = scenario.device.outline.endless, [cell.layout for cell in scenario.cells.values()]
     if lighting.diffuse_fraction > 0 or (endless and "upright" in layouts and "grid" in layouts):
         return False
+    if is_curved(scenario.device, scenario.layers) or any(p.between_cells for p in scenario.luminophores.values()):
+        return False
     if lighting.angle_deg != 0:
         return endless and all(kind == "full" for kind in layouts)
-    patterned = {cell.layer for cell in scenario.cells.values() if cell.layout in ("grid", "rectangles")}
+    patterned = {cell.layer for cell in scenario.cells.values() if cell.layout in PATTERNED}
     return len(patterned) <= (0 if lighting.opening else 1)
 
 

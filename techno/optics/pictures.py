@@ -58,6 +58,11 @@ def rays(scenario: Scenario, count: int = 30, most_points: int = 200) -> list[Ra
     return found
 
 
+def check_bins(bins: int) -> None:
+    if not (isinstance(bins, int) and 1 <= bins <= MAX_BINS):
+        raise refuse("bins", f"found {bins!r}; allowed: a whole number (1 to {MAX_BINS})")
+
+
 def journeys(scenario: Scenario, threads: int | None, progress: Progress | None) -> Iterator[Table]:
     """Where each photon of a plain trace entered and ended, in batches."""
     scene, lighting = _set_up(scenario)
@@ -106,8 +111,7 @@ def collection_map(
 
     if not scenario.cells:
         raise refuse("cells", "missing; a map of collection needs cells")
-    if not (isinstance(bins, int) and 1 <= bins <= MAX_BINS):
-        raise refuse("bins", f"found {bins!r}; allowed: a whole number (1 to {MAX_BINS})")
+    check_bins(bins)
     scenario = scenario.replace({"light.spot_mm": None, "light.mask_mm": None})
     outline = _set_up(scenario)[0].outline[0]
     entered, collected = np.zeros((2, bins, bins))

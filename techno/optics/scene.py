@@ -10,12 +10,14 @@ from techno.optics.filters import filter_table, measured_face_table
 from techno.optics.kernel import layout
 from techno.optics.kernel.directions import make_circle
 from techno.optics.kernel.layout import Scene, Table
+from techno.optics.kernel.outlined import Outlined
 from techno.optics.kernel.streams import make_choices
 from techno.scenario import Scenario
+from techno.scenario.cell import PATTERNED
 from techno.scenario.coating import Coating
 from techno.scenario.geometry import covers, grid_pitch_mm
 from techno.scenario.luminophore import Luminophore
-from techno.scenario.outline import SIDES
+from techno.scenario.outline import SIDES, Outline, segments
 from techno.scenario.pane import MeasuredFace
 from techno.scenario.shape import Optical, sample
 from techno.scenario.stack import Layer
@@ -99,8 +101,9 @@ def _face_table(
     return None
 
 
-def _patches(scenario: Scenario, face: int) -> list[tuple[float, ...]]:
-    width_mm, height_mm = scenario.device.width_m * 1e3, scenario.device.height_m * 1e3
+def _patches(scenario: Scenario, face: int, corners: list[Array]) -> list[tuple[float, ...]]:
+    """The patches of cell on a face. The corners of polygons are added to `corners`."""
+    size_mm = np.array([scenario.device.outline.width_m, scenario.device.outline.height_m]) * 1e3
     patches: list[tuple[float, ...]] = []
     for number, cell in enumerate(scenario.cells.values()):
         if cell.layout in ("edge", "upright") or _medium_of(scenario, cell.layer) != face:
@@ -111,16 +114,19 @@ def _patches(scenario: Scenario, face: int) -> list[tuple[float, ...]]:
             per_mm = 1 / grid_pitch_mm(cell)
             half = cell.size_mm * per_mm / 2
             patches.append((number, per_mm, per_mm, *(0.5 - half, 0.5 + half) * 2, 0, 0))
-        for x, y, width, height in cell.rectangles_mm or ():
-            bounds = (x / width_mm, (x + width) / width_mm, y / height_mm, (y + height) / height_mm)
-            patches.append((number, 1 / width_mm, 1 / height_mm, *bounds, 0, 0))
+        for piece in cell.pieces_mm:
+            points, first = np.divide(piece, size_mm), len(corners)
+            corners.extend(points if cell.polygons_mm else ())
+            (x0, y0), (x1, y1) = points.min(axis=0), points.max(axis=0)
+            patches.append((number, *1 / size_mm, x0, x1, y0, y1, first, len(corners)))
     return patches
 
 
-def _faces(scenario: Scenario, line_nm: tuple[float, ...]) -> tuple[Table, Table, Table]:
-    """The faces, their coatings' tables and their patches of cell."""
+def _faces(scenario: Scenario, line_nm: tuple[float, ...]) -> tuple[Table, Table, Table, Table | None]:
+    """The faces, their coatings' tables, their patches of cell and the corners of those that are polygons."""
     layers = list(scenario.layers.values())
     faces, patches, coatings, start = [], list[tuple[float, ...]](), [np.empty((0, 2))], 0
+    corners: list[Array] = []
     for face, (upper, lower) in enumerate(zip([None, *layers], [*layers, None], strict=True)):
         optics: tuple[int, ...] = (layout.BARE, 0, 0, 0, 0, 1)
         if coated := _face_table(scenario, upper, lower, line_nm):
@@ -130,9 +136,12 @@ def _faces(scenario: Scenario, line_nm: tuple[float, ...]) -> tuple[Table, Table
             coatings.append(table.reshape(-1, 2))
             start += len(coatings[-1])
         first_patch = len(patches)
-        patches += _patches(scenario, face)
+        patches += _patches(scenario, face, corners)
         faces.append((*optics, first_patch, len(patches)))
-    return _records(faces, layout.FACE), np.concatenate(coatings, dtype=np.float32), _records(patches, layout.PATCH)
+    tables = _records(faces, layout.FACE), np.concatenate(coatings, dtype=np.float32), _records(patches, layout.PATCH)
+    # Each kind of scene is compiled apart. Only plain rectangles gain enough from knowing that they have no polygons.
+    plain = not corners and scenario.device.shape == "rectangle"
+    return *tables, None if plain else np.reshape(corners, (-1, 2))
 
 
 def _walls(scenario: Scenario) -> Table:
@@ -146,12 +155,25 @@ def _walls(scenario: Scenario) -> Table:
 
 
 def _edge_cells(scenario: Scenario) -> Table:
-    table = np.full((len(scenario.layers) + 2, len(SIDES)), layout.NO_CELL)
+    """By [medium, side], with a polygon's sides in the order of its corners."""
+    outline = scenario.device.outline
+    table = np.full((len(scenario.layers) + 2, len(outline.corners_mm or SIDES)), layout.NO_CELL)
     for number, cell in enumerate(scenario.cells.values()):
         for medium, name in enumerate(scenario.layers, start=1):
             if covers(cell, name):
-                table[medium, [SIDES.index(side) for side in cell.sides]] = number
+                sides = outline.chosen(cell.sides) if outline.corners_mm else map(SIDES.index, cell.sides)
+                table[medium, list(sides)] = number
     return table
+
+
+def _shape(outline: Outline) -> Any:
+    if outline.shape == "rectangle":
+        return layout.Rectangle()
+    ends = np.array(list(segments(outline.corners_mm)) if outline.corners_mm else (), dtype=float).reshape(-1, 2, 2)
+    halves_mm = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1) / 2
+    sides = np.column_stack([ends.mean(axis=1), np.reshape(outline.normals, (-1, 2)), halves_mm])
+    facing = np.array([SIDES.index(name) for name in outline.facing], dtype=np.int64)
+    return Outlined(outline.width_m * 500, np.ascontiguousarray(ends[:, 0]), np.ascontiguousarray(sides), facing)
 
 
 def _outline(scenario: Scenario) -> Table:
@@ -161,12 +183,14 @@ def _outline(scenario: Scenario) -> Table:
     pitches_mm = [grid_pitch_mm(cell) for cell in cells if cell.layout == "grid"]
     if device.outline.endless and pitches_mm and "upright" not in layouts:
         # One tile stands for an endless grid. Patterns with no common period need many, to meet in every way.
-        periods = 1 if len(set(pitches_mm)) == 1 and "rectangles" not in layouts else 1000
-        span_mm = periods * (size_mm if "rectangles" in layouts else np.full(2, max(pitches_mm)))
+        drawn = not layouts.isdisjoint(("rectangles", "polygons"))
+        periods = 1 if len(set(pitches_mm)) == 1 and not drawn else 1000
+        span_mm = periods * (size_mm if drawn else np.full(2, max(pitches_mm)))
     # In a large grid, a photon's place among its nearest cells matters more than its place on the device.
     tile_mm = np.where(span_mm > 8 * pitches_mm[0], pitches_mm[0], span_mm) if pitches_mm else span_mm
     edges = _EDGES.get(device.edges, layout.MIRROR)
-    aim_face = min((_medium_of(scenario, c.layer) for c in cells if c.layout in ("grid", "rectangles")), default=0)
+    aim_face = min((_medium_of(scenario, c.layer) for c in cells if c.layout in PATTERNED), default=0)
+    aim_face *= device.shape == "rectangle"  # aiming wraps a place round the frame, which other shapes do not fill
     lengths = (*size_mm, *span_mm, *tile_mm, *np.ceil(span_mm / tile_mm))
     return _records([(*lengths, aim_face, edges, device.edge_roughness)], layout.OUTLINE)
 
@@ -202,9 +226,15 @@ def build_scene(scenario: Scenario, line_nm: tuple[float, ...]) -> Scene:
     patterned = any(part.pattern for part in luminophores)
     reflectances = [[sample(r, wavelength_nm) for r in (cell.rear_reflectance, cell.reflectance)] for cell in cells]
     black = scenario.device.edges == "black"
-    faces, coatings, patches = _faces(scenario, line_nm)
+    faces, coatings, patches, corners = _faces(scenario, line_nm)
     emitters = [
-        (_medium_of(scenario, p.layer), _EMITTERS[p.emitter], p.trapped_fraction or 0.0, p.red_shift_only, False)
+        (
+            _medium_of(scenario, p.layer),
+            _EMITTERS[p.emitter],
+            p.trapped_fraction or 0.0,
+            p.red_shift_only,
+            p.between_cells,
+        )
         for p in luminophores
     ]
     return Scene(
@@ -215,7 +245,7 @@ def build_scene(scenario: Scenario, line_nm: tuple[float, ...]) -> Scene:
         faces=faces,
         coatings=coatings,
         patches=patches,
-        corners=np.empty((0, 2)),
+        corners=corners,
         walls=_walls(scenario),
         edge_cells=_edge_cells(scenario),
         cells=_records(
@@ -233,4 +263,5 @@ def build_scene(scenario: Scenario, line_nm: tuple[float, ...]) -> Scene:
         circle=_CIRCLE,
         endings=ending_rows(scenario),
         energy_uev=np.rint(1e6 * HC_EV_NM / wavelength_nm).astype(np.int64),
+        shape=_shape(scenario.device.outline),
     )

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from techno.scenario import Scenario
-from techno.scenario.cell import Cell
-from techno.scenario.geometry import grid_pitch_mm
-from techno.scenario.outline import Outline
+from techno.scenario.cell import PATTERNED, Cell
+from techno.scenario.geometry import grid_pitch_mm, is_curved
+from techno.scenario.outline import Corners, Outline, segments
 from techno.scenario.stack import FACES
 from techno.scenario.wiring import groups, is_split
 from techno.spectra.spectrum import Array
@@ -30,24 +30,25 @@ class Symmetry(NamedTuple):
     all_round: bool = False
 
 
-def _corners(cell: Cell, outline: Outline) -> list[tuple[float, float, float, float]]:
-    """Two opposite corners of each piece of cell."""
-    if cell.layout == "edge":
-        ends = {"left": (0, 0, 0, 1), "right": (1, 0, 1, 1), "bottom": (0, 0, 1, 0), "top": (0, 1, 1, 1)}
-        return [ends[side] for side in cell.sides]
+def _stay(x: float, y: float) -> tuple[float, float]:
+    return x, y
+
+
+def _moved(corners: Corners, outline: Outline, move: Move) -> frozenset[Hashable]:
+    """A polygon or a line after a move, as its sides, in no order."""
     width_mm, height_mm = outline.width_m * 1e3, outline.height_m * 1e3
-    pieces = cell.rectangles_mm or ()
-    return [(x / width_mm, y / height_mm, (x + w) / width_mm, (y + h) / height_mm) for x, y, w, h in pieces]
+    points = tuple(tuple(round(part, 9) for part in move(x / width_mm, y / height_mm)) for x, y in corners)
+    return frozenset(map(frozenset, segments(points)))
 
 
 def _pattern(cell: Cell, outline: Outline, move: Move) -> frozenset[Hashable]:
     """The pieces after a move, with the direction in which a one-sided upright cell then looks."""
-    pieces = set()
-    for x0, y0, x1, y1 in _corners(cell, outline):
-        moved = np.sort([move(x0, y0), move(x1, y1)], axis=0).round(9)
-        one_sided = cell.layout == "upright" and cell.facing != "both"
-        looks = np.subtract(move(x0 == x1, y0 == y1), move(0, 0)) * one_sided
-        pieces.add((*moved.ravel(), *looks))
+    pieces, one_sided = set(), cell.layout == "upright" and cell.facing != "both"
+    for piece in outline.edges_mm(cell.sides) if cell.layout == "edge" else cell.pieces_mm:
+        looks = (
+            np.subtract(move(piece[0][0] == piece[2][0], piece[0][1] == piece[2][1]), move(0, 0)) if one_sided else ()
+        )
+        pieces.add((_moved(piece, outline, move), *looks))
     return frozenset(pieces)
 
 
@@ -58,14 +59,15 @@ def _whole_tiles(cell: Cell, outline: Outline) -> bool:
 
 def symmetry(scenario: Scenario) -> Symmetry:
     outline, cells, layers = scenario.device.outline, list(scenario.cells.values()), scenario.layers
-    flat = all(cell.layout in ("grid", "rectangles", "full") for cell in cells)
+    flat = all(cell.layout in (*PATTERNED, "full") for cell in cells) and not is_curved(scenario.device, layers)
     if outline.endless and all(cell.layout == "full" for cell in cells):
         return Symmetry(True, True, True, True)
     active = {part.layer for part in cells} | {part.layer for part in scenario.luminophores.values()}
     depths_mm = np.cumsum([layer.thickness_mm for layer in layers.values()])
     depth_mm = max((mm for name, mm in zip(layers, depths_mm, strict=True) if name in active), default=0.0)
     wide = outline.endless or (flat and depth_mm * 1e-3 < _THIN * outline.narrowest_m)
-    grids, drawn = ([cell for cell in cells if cell.layout == layout] for layout in ("grid", "rectangles"))
+    grids = [cell for cell in cells if cell.layout == "grid"]
+    drawn = [cell for cell in cells if cell.layout in ("rectangles", "polygons")]
     lopsided = any(len({row[1] for row in part.pattern or ()}) > 1 for part in scenario.luminophores.values())
     patterned_faces = len({cell.layer for cell in grids + drawn})
     alone = wide and flat and patterned_faces == 1  # a grid then has nothing to be out of step with
@@ -73,14 +75,20 @@ def symmetry(scenario: Scenario) -> Symmetry:
         return Symmetry(False, False, False)
 
     def keeps(move: Move) -> bool:
-        return all(_pattern(cell, outline, move) == _pattern(cell, outline, lambda x, y: (x, y)) for cell in cells)
+        corners = outline.corners_mm
+        if corners and not (wide and not drawn) and _moved(corners, outline, move) != _moved(corners, outline, _stay):
+            return False
+        return all(_pattern(cell, outline, move) == _pattern(cell, outline, _stay) for cell in cells)
 
-    square = outline.width_m == outline.height_m or (wide and flat and not drawn)
+    if outline.shape == "disc" and all(cell.layout in ("edge", "full") and len(cell.sides) == 4 for cell in cells):
+        return Symmetry(True, True, True, True)
+    square = (outline.width_m == outline.height_m and outline.shape != "rod") or (wide and flat and not drawn)
     turns = square and keeps(lambda x, y: (1 - y, x))
     # A mirror sends the light that passed between the cells back to them, at a place that follows the azimuth.
     mirrored = any(coating.kind != "anti_reflection" for coating in scenario.coatings.values())
     mirrored |= any(layer.measured_face(face) for layer in scenario.layers.values() for face in FACES)
-    all_round = turns and wide and flat and not drawn and (not grids or (alone and not mirrored))
+    gaps = any(part.between_cells for part in scenario.luminophores.values())
+    all_round = turns and wide and flat and not drawn and (not grids or (alone and not mirrored and not gaps))
     return Symmetry(keeps(lambda x, y: (1 - x, y)), keeps(lambda x, y: (x, 1 - y)), turns, all_round)
 
 
@@ -98,7 +106,7 @@ def _image(scenario: Scenario, matrix: Array) -> Image | None:
 
     outline, goes = scenario.device.outline, {}
     for name, cell in scenario.cells.items():
-        placed = {_pattern(group, outline, lambda x, y: (x, y)): key for key, group in groups(name, cell).items()}
+        placed = {_pattern(group, outline, _stay): key for key, group in groups(name, cell).items()}
         for key, group in groups(name, cell).items():
             if (moved := _pattern(group, outline, move)) not in placed:
                 return None

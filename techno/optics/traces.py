@@ -24,7 +24,9 @@ from techno.optics.source import Source, source
 from techno.optics.symmetry import Image, Symmetry, images, symmetry
 from techno.optics.view import view_rows
 from techno.scenario import Scenario
+from techno.scenario.cell import PATTERNED
 from techno.scenario.light import Light
+from techno.scenario.outline import breadth
 from techno.scenario.root import check_scenario
 from techno.spectra.constants import HC_EV_NM, HC_J_NM
 from techno.spectra.grid import NODES_NM, WIDTHS_NM
@@ -280,10 +282,10 @@ class AngularTraces:
 
 def _shadows_sweep(scenario: Scenario) -> bool:
     """Whether the shadows of small cells cross other cells, or their own active backs, many times as the sun moves."""
-    patterned = [cell for cell in scenario.cells.values() if cell.layout in ("grid", "rectangles")]
+    patterned = [cell for cell in scenario.cells.values() if cell.layout in PATTERNED]
     if len({cell.layer for cell in patterned}) < 2 and all(cell.facing == "front" for cell in patterned):
         return False
-    sizes_mm = [cell.size_mm or min(min(piece[2:]) for piece in cell.rectangles_mm or ()) for cell in patterned]
+    sizes_mm = [cell.size_mm or min(map(breadth, cell.pieces_mm)) for cell in patterned]
     return min(sizes_mm) < 0.5 * sum(layer.thickness_mm for layer in scenario.layers.values())
 
 

@@ -22,6 +22,13 @@ def signed_area(corners: Corners) -> float:
     return sum(x0 * y1 - x1 * y0 for (x0, y0), (x1, y1) in segments(corners)) / 2
 
 
+def breadth(corners: Corners) -> float:
+    """The least distance between two parallel lines that hold a polygon, one of them along a side."""
+    steps = [(x1 - x0, y1 - y0) for (x0, y0), (x1, y1) in segments(corners)]
+    along = ([(x * b - y * a) / math.hypot(a, b) for x, y in corners] for a, b in steps if a or b)
+    return min(max(each) - min(each) for each in along)
+
+
 def box_corners(x: float, y: float, width: float, height: float) -> Corners:
     return (x, y), (x + width, y), (x + width, y + height), (x, y + height)
 
@@ -86,6 +93,15 @@ class Outline:
         scale = math.pi / 4 if self.shape == "disc" else 1
         return [scale * (self.height_m if side in SIDES[:2] else self.width_m) for side in sides]
 
+    def edges_mm(self, sides: Iterable[str]) -> list[Corners]:
+        """The two ends of each straight side among `sides`. For a disc, those of the frame's side that it faces."""
+        if self.shape == "polygon":
+            ends = list(segments(self.corners_mm))
+            return [tuple(map(tuple, ends[index])) for index in self.chosen(sides)]
+        first, second, third, fourth = box_corners(0, 0, self.width_m * 1e3, self.height_m * 1e3)
+        lines = {"left": (first, fourth), "right": (second, third), "bottom": (first, second), "top": (fourth, third)}
+        return [lines[side] for side in sides if self.length_m([side])]
+
     def length_m(self, sides: Iterable[str]) -> float:
         return sum(self.pieces_m(sides))
 
@@ -113,11 +129,7 @@ class Outline:
 
     @cached_property
     def narrowest_m(self) -> float:
-        """The least distance between two parallel lines that hold the shape, one of them along a side."""
-        if self.shape != "polygon":
-            return min(self.width_m, self.height_m)
-        along = ([x * nx + y * ny for x, y in self.corners_mm] for nx, ny in self.normals)
-        return min(max(each) - min(each) for each in along) * 1e-3
+        return breadth(self.corners_mm) * 1e-3 if self.shape == "polygon" else min(self.width_m, self.height_m)
 
     @property
     def words(self) -> str:

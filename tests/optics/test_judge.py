@@ -5,7 +5,7 @@ import pytest
 
 import techno
 from techno.optics.traces import trace
-from tests.stacks import random_stack
+from tests.stacks import random_shape, random_stack
 from validation.plain_tracer import plain_trace, stack_of
 
 PHOTONS = 150_000
@@ -17,8 +17,8 @@ def agree(fast, plain, photons):
     return abs(fast - plain) <= 4.5 * np.sqrt(2 * share * (1 - min(fast, plain)) / photons)
 
 
-def disagreements(seed, photons):
-    scenario = random_stack(seed, photons)
+def disagreements(seed, photons, make=random_stack):
+    scenario = make(seed, photons)
     optics = trace(scenario, threads=1)
     fates, arrivals, passed = plain_trace(stack_of(scenario), photons, seed)
     result = techno.evaluate(scenario, [f"fate.{fate}" for fate in fates])
@@ -35,3 +35,8 @@ def disagreements(seed, photons):
 @pytest.mark.parametrize("seed", range(60))
 def test_fates_and_spectra_agree_with_the_plain_tracer(seed):
     assert disagreements(seed, PHOTONS) == {}
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_discs_polygons_and_polygon_cells_agree_with_the_plain_tracer(seed):
+    assert disagreements(seed, PHOTONS, random_shape) == {}

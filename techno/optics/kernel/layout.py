@@ -114,9 +114,9 @@ class Scene(NamedTuple):
     faces: Table
     coatings: Table
     patches: Table
-    corners: Table  # [corner, (x, y)], in periods
+    corners: Any  # [corner, (x, y)] in periods, or None, which compiles to code that knows no polygons
     walls: Table
-    edge_cells: Table  # [medium, side]: left, right, bottom, top
+    edge_cells: Table  # [medium, side]: left, right, bottom and top, or a polygon's own
     cells: Table
     cell_reflectance: Table  # [cell, active or not, wavelength]
     edge_reflectance: Table  # [wavelength]

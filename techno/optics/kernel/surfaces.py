@@ -81,14 +81,16 @@ def _on_patch(scene: Scene, patch: Record, x: float, y: float) -> bool:
     across, along = across - np.floor(across), along - np.floor(along)
     if not (patch.x0 <= across) & (across <= patch.x1) & (patch.y0 <= along) & (along <= patch.y1):
         return False
-    return patch.first_corner == patch.end_corner or in_polygon(
-        scene.corners, patch.first_corner, patch.end_corner, across, along
-    )
+    return in_polygon(scene.corners, patch.first_corner, patch.end_corner, across, along)
 
 
 @inlined
-def in_polygon(corners: Table, first: int, end: int, x: float, y: float) -> bool:
-    """A point is inside if an odd number of sides pass to its right."""
+def in_polygon(corners: Table | None, first: int, end: int, x: float, y: float) -> bool:
+    """A point is inside if an odd number of sides pass to its right. No corners set no bounds."""
+    if corners is None:
+        return True
+    if first == end:
+        return True
     odd, x0, y0 = False, corners[end - 1, 0], corners[end - 1, 1]
     for number in range(first, end):
         x1, y1 = corners[number, 0], corners[number, 1]
