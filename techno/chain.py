@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 from techno.cache import once, results
 from techno.outcome import Outcome
 from techno.scenario import Scenario
+from techno.scenario.geometry import is_curved
 from techno.scenario.root import lit_all_over
 
 if TYPE_CHECKING:
@@ -234,7 +235,8 @@ class Chain:
         """The rated DC power of one unit."""
         if unmet(self.scenario, "electrical"):
             return None
-        return self._whole().electrical().pce * self.scenario.light.power_w_per_m2() * self.scenario.device.area_m2
+        whole = self._whole()
+        return whole.electrical().pce * self.scenario.light.power_w_per_m2() * whole.scenario.lit_area_m2
 
     @step("Power", "electrical", ("cells",), when=_is_modelled)
     def limits(self) -> Outcome:
@@ -259,7 +261,7 @@ class Chain:
         from techno.appearance.colour import appearance
         from techno.optics.view import view
 
-        return appearance(view(self.transmission_trace()))
+        return appearance(view(self.transmission_trace()), is_curved(self.scenario.device, self.scenario.layers))
 
     @step("Appearance", "appearance", _LAYERS, _POWER)
     def utilisation(self) -> Outcome:
