@@ -8,7 +8,7 @@ import io
 import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import count, takewhile
+from itertools import count, groupby, takewhile
 from typing import Any
 
 import numpy as np
@@ -21,8 +21,10 @@ from techno.files.workbook.numerals import Percent, decimal_marks, is_numeral
 from techno.files.xlsx import Book, Page
 from techno.scenario.dataset import Dataset
 from techno.scenario.fields import Spec
+from techno.scenario.shape_fields import PolygonsSpec
 from techno.spectra.spectrum import Spectrum
 
+_POLYGON_HEADER = ("polygon", "x", "y")
 _SPECTRUM_HEADER = ("wavelength_nm", "value")
 _DATA_FOLLOWS = "Columns"  # the last fact of a dataset, whose header could otherwise be taken for one
 _TOP = 4
@@ -57,6 +59,9 @@ def _block(spec: Spec, value: Any) -> Block:
         details = tuple((_as_text(key), _as_cell(fact)) for key, fact in stored["details"].items())
         data = tuple(tuple(map(_as_cell, column)) for column in stored["columns"].values())
         return Block((*details, (_DATA_FOLLOWS, len(data))), tuple(map(_as_text, stored["columns"])), data)
+    if isinstance(spec, PolygonsSpec):
+        corners = [(number, *corner) for number, polygon in enumerate(value, start=1) for corner in polygon]
+        return Block((), _POLYGON_HEADER, tuple(zip(*corners, strict=True)))
     if spec.kind == "rows":
         return Block((), spec.columns, tuple(zip(*value, strict=True)))
     return Block((), ("value",), (tuple(value),))
@@ -273,11 +278,15 @@ def read_block(anchor: Anchor, spec: Spec, name: str) -> Any:
             return _read_dataset(anchor)
         if spec.kind == "numbers":
             return _columns(anchor, _split(anchor, 1)[1])[0]
-        above, below = _split(anchor, len(spec.columns))
+        titles = _POLYGON_HEADER if isinstance(spec, PolygonsSpec) else spec.columns
+        above, below = _split(anchor, len(titles))
         columns, header = _columns(anchor, below), [fold(cell) for cell in above[-1]] if above else []
-        if sorted(header) == sorted(map(fold, spec.columns)):
-            columns = [columns[header.index(fold(title))] for title in spec.columns]
-        return list(zip(*columns, strict=True))
+        if sorted(header) == sorted(map(fold, titles)):
+            columns = [columns[header.index(fold(title))] for title in titles]
+        rows = list(zip(*columns, strict=True))
+        if isinstance(spec, PolygonsSpec):
+            return [[row[1:] for row in corners] for _, corners in groupby(rows, lambda row: row[0])]
+        return rows
     except ValueError as error:
         problems = error.problems if isinstance(error, InputError) else [Problem("", str(error))]
         here = anchor.place(anchor.row, 1)

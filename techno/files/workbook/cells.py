@@ -14,6 +14,7 @@ from techno.files.workbook.layout import LEFT_OUT, NO_PARTS, POSITION, SHAPE, fo
 from techno.files.workbook.numerals import Percent, is_numeral, read_number, takes_percent
 from techno.scenario.fields import Spec
 from techno.scenario.materials import materials
+from techno.scenario.shape_fields import PolygonsSpec
 
 MOST_INLINE = 24  # numbers in one cell; longer lists stand in a block
 
@@ -70,6 +71,8 @@ def write_cell(spec: Spec, value: Any) -> str | float:
         return ", ".join(value)
     if spec.kind == "references":
         return ", ".join(write_text(name, quote=not _LISTED.fullmatch(name)) for name in value)
+    if isinstance(spec, PolygonsSpec):
+        return "\n".join(_write_numbers(sum(corners, ())) for corners in value)
     if spec.kind == "rows":
         return "\n".join(map(_write_numbers, value))
     if spec.kind == "numbers":

@@ -10,6 +10,7 @@ from techno.scenario import Scenario
 from techno.scenario.dataset import Dataset
 from techno.scenario.fields import Spec
 from techno.scenario.shape import Shape
+from techno.scenario.shape_fields import PolygonsSpec
 from techno.scenario.table import Table, applies, specs
 from techno.spectra.spectrum import Spectrum
 
@@ -27,6 +28,8 @@ Column: TypeAlias = dict[Path, Shown]
 
 
 def _is_long(spec: Spec, value: Any) -> bool:
+    if isinstance(spec, PolygonsSpec):
+        return 2 * sum(map(len, value)) > MOST_INLINE
     if spec.kind in ("numbers", "rows"):
         return len(value) * (len(spec.columns) if spec.kind == "rows" else 1) > MOST_INLINE
     return isinstance(value, Spectrum | Dataset)

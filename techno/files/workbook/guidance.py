@@ -8,6 +8,7 @@ from techno.files.xlsx import Area, Book, Page, cell_name
 from techno.scenario.factory import MEASURES, UNITS
 from techno.scenario.fields import REQUIRED, Spec
 from techno.scenario.materials import materials
+from techno.scenario.shape_fields import PolygonsSpec
 
 _LONGEST_LIST = 250  # characters that Excel allows in a drop-down's own list
 
@@ -43,6 +44,8 @@ def allowed(spec: Spec, *, brief: bool = False) -> str:
     names = "".join(f"{name}, " for name in spec.choices)
     if spec is POSITION:
         return "a number" if brief else f"a number, or {LEFT_OUT}"
+    if isinstance(spec, PolygonsSpec):
+        return "lines of x; y; x; y; ..., or a block's name"
     if brief and len(spec.allowed) > 60:
         return "see the drop-down"
     return {
