@@ -1,6 +1,6 @@
 """Headline cards and tables as HTML. All text is escaped here, and nowhere else."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from html import escape
@@ -14,6 +14,7 @@ from techno.appearance.colour import hex_colour
 from techno.catalogue import describe, format_number, label, shown_unit
 from techno.charts.style import untitle
 from techno.model import Result
+from techno.report.gains import undermined
 
 # Greys are translucent and text takes the page's colour, so that these styles serve light and dark pages.
 STYLES = """
@@ -144,10 +145,12 @@ def change(name: str, result: Result, baseline: Result) -> str:
     else:
         size = format_number(abs(step))
     tone = "" if metric.better is None else " t-better" if (step > 0) == (metric.better == "higher") else " t-worse"
+    if tone == " t-better" and undermined(name, result, baseline):
+        tone, size = " t-same t-doubt", f"{size}, see warning"
     return f'<span class="t-change{tone}">{"▲" if step > 0 else "▼"} {size}</span>'
 
 
-def _card(name: str, result: Result, baseline: Result | None) -> str:
+def _card(name: str, result: Result, baseline: Result | None, below: str) -> str:
     metric = describe(name)
     if name in result:
         unit, scale = shown_unit(name)
@@ -167,7 +170,7 @@ def _card(name: str, result: Result, baseline: Result | None) -> str:
     return (
         f'<div class="t-card" data-metric="{escape(name)}" title="{escape(metric.description)}">'
         f'<div class="t-label">{escape(_SHORT.get(name) or label(name))}</div><div class="t-value">{figure}</div>'
-        f'<span class="t-note">{escape(note)}</span> {moved}</div>'
+        f'<span class="t-note">{escape(note)}</span> {moved}{below}</div>'
     )
 
 
@@ -185,7 +188,17 @@ _SHORT = {
 }
 
 
-def cards(result: Result, names: Iterable[str], baseline: Result | None = None, most: int = 6) -> str:
-    """The first of the named metrics that the result has, each with its standard error and its change."""
+def cards(
+    result: Result,
+    names: Iterable[str],
+    baseline: Result | None = None,
+    most: int = 6,
+    below: Mapping[str, str] | None = None,
+) -> str:
+    """The first of the named metrics that the result has, each with its standard error and its change.
+
+    `below` holds markup for the foot of a metric's card.
+    """
     shown = [name for name in names if name in result or name in result.absent][:most]
-    return f'<div class="t-cards">{"".join(_card(name, result, baseline) for name in shown)}</div>'
+    each = (_card(name, result, baseline, (below or {}).get(name, "")) for name in shown)
+    return f'<div class="t-cards">{"".join(each)}</div>'
