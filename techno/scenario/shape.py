@@ -6,7 +6,7 @@ from typing import Any, TypeAlias, Unpack
 
 import numpy as np
 
-from techno.scenario.fields import REQUIRED, Quantity, Range, Spec, choice, declare, number, rows
+from techno.scenario.fields import REQUIRED, Quantity, Range, Spec, Use, choice, declare, number, rows
 from techno.scenario.table import Table
 from techno.spectra import shapes
 from techno.spectra.grid import NODES_NM
@@ -96,6 +96,19 @@ def sample(value: Optical, wavelength_nm: Array | float, outside: float | None =
     if isinstance(value, Shape):
         return value.on_grid if wavelength_nm is NODES_NM else value.at(wavelengths_nm)
     return np.full(wavelengths_nm.shape, value, dtype=np.float64)
+
+
+def sample_share(value: Optical, factor: float, wavelength_nm: Array | float, outside: float | None = None) -> Array:
+    """The values of a field that runs from 0 to 1, times its factor. They stop at 1."""
+    values = sample(value, wavelength_nm, outside)
+    return values if factor == 1 else np.minimum(factor * values, 1.0)
+
+
+def factor_on(label: str, what: str, **options: Unpack[Use]) -> Any:
+    """Declare the number that scales a spectrum, in any of its forms. Annotate as `float`."""
+    return number(
+        1.0, label, f"Multiplies {what}, so that a study or a fit can vary its scale.", ge=0, le=1e6, **options
+    )
 
 
 def spectrum(
