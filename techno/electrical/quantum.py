@@ -9,7 +9,7 @@ from techno.arguments import checked, common_shape
 from techno.electrical.coupling import slab
 from techno.errors import refuse, shown, suggest
 from techno.scenario.cell import Cell
-from techno.scenario.shape import sample
+from techno.scenario.shape import sample, sample_share
 from techno.spectra.constants import HC_EV_NM
 from techno.spectra.spectrum import Array
 from techno.spectra.sunlight import SUNS, sunlight
@@ -84,6 +84,10 @@ def spectrum_shift_ev(cell: Cell) -> float:
     return cell.bandgap_ev - built_in.bandgap_ev if cell.eqe == built_in.eqe else 0.0
 
 
+def _unreflected(cell: Cell, wavelength_nm: Array) -> Array:
+    return 1 - sample_share(cell.reflectance, cell.reflectance_factor, wavelength_nm)
+
+
 def active_eqe(cell: Cell, wavelength_nm: Array, width_nm: Array) -> Array:
     """Electrons for each photon that reaches the active area, in bins of the given widths (0 for a line).
 
@@ -91,7 +95,7 @@ def active_eqe(cell: Cell, wavelength_nm: Array, width_nm: Array) -> Array:
     """
     shift_ev = spectrum_shift_ev(cell)
     measured_nm = HC_EV_NM / np.maximum(HC_EV_NM / wavelength_nm - shift_ev, 1e-3) if shift_ev else wavelength_nm
-    eqe = np.minimum(sample(cell.eqe, measured_nm, 0.0), 1 - sample(cell.reflectance, wavelength_nm))
+    eqe = np.minimum(cell.eqe_factor * sample(cell.eqe, measured_nm, 0.0), _unreflected(cell, wavelength_nm))
     if cell.junctions is not None:
         eqe = eqe * slab(cell).absorbed
     elif not isinstance(cell.eqe, float):
@@ -103,5 +107,5 @@ def active_eqe(cell: Cell, wavelength_nm: Array, width_nm: Array) -> Array:
 
 def conversion(cell: Cell, wavelength_nm: Array, width_nm: Array) -> Array:
     """Electrons for each photon that an active face absorbs."""
-    absorbed = np.maximum(1 - sample(cell.reflectance, wavelength_nm), 1e-300)
+    absorbed = np.maximum(_unreflected(cell, wavelength_nm), 1e-300)
     return np.asarray(active_eqe(cell, wavelength_nm, width_nm) / absorbed)

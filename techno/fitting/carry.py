@@ -14,6 +14,7 @@ from techno.scenario.uncertain import Uncertain
 _NATURE = (
     "material", "absorption", "absorption_tail", "emission", "plqy", "refractive_index", "absorption_per_cm",
     "absorption_factor", "scattering_per_cm", "surface_loss", "relative_plqy", "eqe", "bandgap_ev",
+    "scattering_factor", "tail_factor", "eqe_factor",
 )  # fmt: skip
 
 

@@ -11,7 +11,7 @@ from techno.scenario.coating import Coating
 from techno.scenario.coating_table import at_wavelengths
 from techno.scenario.luminophore import Luminophore
 from techno.scenario.pane import MeasuredFace
-from techno.scenario.shape import sample
+from techno.scenario.shape import sample, sample_share
 from techno.spectra.grid import NODES_NM
 from techno.spectra.spectrum import Array, frozen_array
 
@@ -70,9 +70,8 @@ def _at_normal_incidence_nm(coating: Coating, index: Array, wavelength_nm: Array
 def _notch(coating: Coating, wavelength_nm: Array) -> tuple[Array, Array]:
     assert coating.band_nm is not None
     inside = (wavelength_nm >= coating.band_nm[0]) & (wavelength_nm <= coating.band_nm[1])
-    reflectance = np.where(
-        inside, sample(coating.reflectance, wavelength_nm), sample(coating.pass_reflectance, wavelength_nm)
-    )
+    stopped = sample_share(coating.reflectance, coating.reflectance_factor, wavelength_nm)
+    reflectance = np.where(inside, stopped, sample(coating.pass_reflectance, wavelength_nm))
     return reflectance, 1 - reflectance
 
 
@@ -82,8 +81,10 @@ def _measured(coating: Coating, wavelength_nm: Array) -> tuple[Array, Array]:
     On a clear plate whose rear face reflects r, an instrument reads T (1 - r) / (1 - R r) and R + T² r / (1 - R r).
     These are solved for R and T.
     """
-    reflectance = sample(coating.reflectance, wavelength_nm)
-    transmittance = 1 - reflectance if coating.transmittance is None else sample(coating.transmittance, wavelength_nm)
+    reflectance = sample_share(coating.reflectance, coating.reflectance_factor, wavelength_nm)
+    transmittance = 1 - reflectance
+    if coating.transmittance is not None:
+        transmittance = sample_share(coating.transmittance, coating.transmittance_factor, wavelength_nm)
     reflectance = np.minimum(reflectance, 1 - transmittance)
     if coating.substrate_index is None:
         return reflectance, transmittance

@@ -19,7 +19,7 @@ from techno.scenario.geometry import covers, grid_pitch_mm
 from techno.scenario.luminophore import Luminophore
 from techno.scenario.outline import SIDES, Outline, segments
 from techno.scenario.pane import MeasuredFace
-from techno.scenario.shape import Optical, sample
+from techno.scenario.shape import Optical, sample, sample_share
 from techno.scenario.stack import Layer
 from techno.spectra.constants import HC_EV_NM
 from techno.spectra.grid import NODES_NM
@@ -59,7 +59,7 @@ def _hosts(layers: tuple[Layer, ...], line_nm: tuple[float, ...]) -> Table:
     for medium, layer in zip(media.T[1:], layers, strict=False):
         medium["index"] = sample(layer.refractive_index, wavelength_nm)
         medium["absorption"] = layer.host_absorption_per_cm(wavelength_nm) / 10
-        medium["scattering"] = sample(layer.scattering_per_cm, wavelength_nm) / 10
+        medium["scattering"] = layer.scattering_factor * sample(layer.scattering_per_cm, wavelength_nm) / 10
         medium["asymmetry"] = sample(layer.scattering_g, wavelength_nm)
     media["extinction"] = media["absorption"] + media["scattering"]
     return media.view(np.float64)
@@ -77,7 +77,7 @@ def _coating_table(coating: Coating, above: Optical, below: Optical, line_nm: tu
     """(R, T) by [side, polarisation, angle, wavelength]."""
     wavelength_nm = _wavelengths_nm(line_nm)
     if coating.kind in _OPAQUE:
-        reflectance = sample(coating.reflectance, wavelength_nm)
+        reflectance = sample_share(coating.reflectance, coating.reflectance_factor, wavelength_nm)
         return np.stack([reflectance, np.zeros_like(reflectance)], axis=-1)[None, None, None]
     return filter_table(coating, sample(above, wavelength_nm), sample(below, wavelength_nm), wavelength_nm)
 
@@ -224,7 +224,10 @@ def build_scene(scenario: Scenario, line_nm: tuple[float, ...]) -> Scene:
     emission_choices = make_choices(emission)
     below_node = np.concatenate([np.zeros((len(emission), 1)), emission_choices.cumulative], axis=1)
     patterned = any(part.pattern for part in luminophores)
-    reflectances = [[sample(r, wavelength_nm) for r in (cell.rear_reflectance, cell.reflectance)] for cell in cells]
+    reflectances = [
+        [sample_share(r, cell.reflectance_factor, wavelength_nm) for r in (cell.rear_reflectance, cell.reflectance)]
+        for cell in cells
+    ]
     black = scenario.device.edges == "black"
     faces, coatings, patches, corners = _faces(scenario, line_nm)
     emitters = [
@@ -253,7 +256,13 @@ def build_scene(scenario: Scenario, line_nm: tuple[float, ...]) -> Scene:
             layout.CELL_FACES,
         ),
         cell_reflectance=np.array(reflectances).reshape(len(cells), 2, wavelength_nm.size),
-        edge_reflectance=np.array(sample(0.0 if black else scenario.device.edge_reflectance, wavelength_nm)),
+        edge_reflectance=np.array(
+            sample_share(
+                0.0 if black else scenario.device.edge_reflectance,
+                scenario.device.edge_reflectance_factor,
+                wavelength_nm,
+            )
+        ),
         emitters=_records(emitters, layout.EMITTER),
         emitter_absorption=emitter_absorption,
         plqy=np.array([part.plqy_at(wavelength_nm) for part in luminophores]).reshape(-1, wavelength_nm.size).T.copy(),

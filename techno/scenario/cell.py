@@ -21,7 +21,7 @@ from techno.scenario.fields import (
     rows,
 )
 from techno.scenario.outline import SIDES, Corners, box_corners
-from techno.scenario.shape import Optical, sample, spectrum
+from techno.scenario.shape import Optical, factor_on, sample, spectrum
 from techno.scenario.shape_fields import PolygonsSpec, SidesSpec
 from techno.scenario.table import Table, specs
 from techno.spectra.constants import HC_EV_NM
@@ -128,6 +128,7 @@ class Cell(Table):
         "reflectance",
         unit="fraction", ge=0, le=1,
     )  # fmt: skip
+    reflectance_factor: float = factor_on("Reflectance factor", "the front and rear reflectances, up to 1")
     shading: float = fraction(0.0, "Shading", "The share of an active face that black contacts cover.")
     rear_reflectance: Optical = spectrum(
         0.0,
@@ -156,6 +157,7 @@ class Cell(Table):
         "eqe",
         unit="fraction", ge=0, le=1, optical=False,
     )  # fmt: skip
+    eqe_factor: float = factor_on("EQE factor", "the quantum efficiency, up to 1 - reflectance", optical=False)
     ere: float = number(
         1.0,
         "External radiative efficiency",

@@ -13,7 +13,7 @@ from techno.scenario.dataset import Dataset
 from techno.scenario.fields import REQUIRED, choice, dataset, fraction, integer, number, numbers, text
 from techno.scenario.films import SUBSTANCES, Film, film_of
 from techno.scenario.glazings import GLASS_COATINGS, glass_coating
-from techno.scenario.shape import Optical, sample, spectrum
+from techno.scenario.shape import Optical, factor_on, sample, spectrum
 from techno.scenario.table import Table
 from techno.spectra.grid import MAX_NM, MIN_NM, NODES_NM
 
@@ -81,6 +81,9 @@ class Coating(Table):
         "reflectance",
         unit="fraction", ge=0, le=1, when=("kind", "notch", "mirror", "diffuse", "measured"),
     )  # fmt: skip
+    reflectance_factor: float = factor_on(
+        "Reflectance factor", "that reflectance, up to 1", when=("kind", "notch", "mirror", "diffuse", "measured")
+    )
     band_nm: tuple[float, ...] | None = numbers(
         None, "Stop band", "Where a notch reflects.", ("from", "to"), unit="nm", ge=0, le=1e5, when=_NOTCH, needed=True
     )
@@ -94,6 +97,7 @@ class Coating(Table):
         "transmittance",
         unit="fraction", ge=0, le=1, when=_MEASURED,
     )  # fmt: skip
+    transmittance_factor: float = factor_on("Transmittance factor", "the transmittance, up to 1", when=_MEASURED)
     substrate_index: float | None = number(
         None,
         "Substrate index",
@@ -246,6 +250,12 @@ class Coating(Table):
             yield Problem("substance", "missing; it says what the equivalent thickness is made of")
 
     def _measured_problems(self) -> Iterator[Problem]:
+        for name, given in (
+            ("reflectance", self.reflectance != 1.0),
+            ("transmittance", self.transmittance is not None),
+        ):
+            if not given and getattr(self, f"{name}_factor") != 1:
+                yield Problem(f"{name}_factor", f"this coating gives no {name} to multiply")
         if self.reflectance == 1.0:
             if self.transmittance is None:
                 yield Problem("transmittance", "missing; a measured coating needs transmittance, reflectance or both")

@@ -9,7 +9,7 @@ import numpy as np
 from techno.errors import Problem
 from techno.scenario.fields import REQUIRED, choice, flag, fraction, material, number, reference, rows
 from techno.scenario.materials import materials
-from techno.scenario.shape import Optical, Shape, sample, spectrum
+from techno.scenario.shape import Optical, Shape, factor_on, sample, spectrum
 from techno.scenario.stack import Layer
 from techno.scenario.table import Table
 from techno.spectra.grid import EDGES_NM, MAX_NM, MIN_NM, NODES_NM, WIDTHS_NM
@@ -50,6 +50,9 @@ class Luminophore(Table):
         "Without it, where the absorption last stands at 2% of its peak.",
         unit="nm", ge=MIN_NM, le=MAX_NM,
     )  # fmt: skip
+    tail_factor: float = factor_on(
+        "Tail factor", "the absorption beyond the join, which reabsorbs luminescence, with or without a measured tail"
+    )
     emission: Spectrum | Shape = spectrum(
         REQUIRED, "Emission", "Photons per nm, on any scale.", "emission", constant=False, ge=0
     )
@@ -224,11 +227,14 @@ class Luminophore(Table):
 
     def _joined(self, wavelength_nm: Array | float) -> Array:
         main = sample(self.absorption, wavelength_nm, 0.0)
-        if self.absorption_tail is None:
+        if self.absorption_tail is not None:
+            near, tail = self.at_join()
+            beyond = sample(self.absorption_tail, wavelength_nm, 0.0) * (near.sum() / max(tail.sum(), 1e-300))
+        elif self.tail_factor != 1:
+            beyond = main
+        else:
             return main
-        near, tail = self.at_join()
-        scaled = sample(self.absorption_tail, wavelength_nm, 0.0) * (near.sum() / max(tail.sum(), 1e-300))
-        return np.where(np.asarray(wavelength_nm) > self.join_nm, scaled, main)
+        return np.where(np.asarray(wavelength_nm) > self.join_nm, self.tail_factor * beyond, main)
 
     def _reference_absorption(self) -> float:
         if self.reference_nm is None:
@@ -267,8 +273,8 @@ class Luminophore(Table):
 
     def _tail_problems(self) -> Iterator[Problem]:
         if self.absorption_tail is None:
-            if self.tail_join_nm:
-                yield Problem("tail_join_nm", "applies only with absorption_tail")
+            if self.tail_join_nm and "tail_factor" not in self.model_fields_set:
+                yield Problem("tail_join_nm", "applies only with absorption_tail or tail_factor")
         elif not all(values.all() for values in self.at_join()):
             yield Problem(
                 "absorption_tail",

@@ -11,7 +11,7 @@ from techno.scenario.materials import materials
 from techno.scenario.outline import SHAPES, Corners, Outline
 from techno.scenario.pane import MeasuredFace, pane_model, pane_problems
 from techno.scenario.plan import polygon_fault
-from techno.scenario.shape import Optical, sample, spectrum
+from techno.scenario.shape import Optical, factor_on, sample, spectrum
 from techno.scenario.shape_fields import MOST_CORNERS
 from techno.scenario.table import Table
 from techno.spectra.grid import NODES_NM
@@ -67,6 +67,9 @@ class Device(Table):
         "reflectance",
         unit="fraction", ge=0, le=1, when=("edges", "mirror", "diffuse"),
     )  # fmt: skip
+    edge_reflectance_factor: float = factor_on(
+        "Edge reflectance factor", "that reflectance, up to 1", when=("edges", "mirror", "diffuse")
+    )
 
     edge_roughness: float = fraction(
         0.0,
@@ -158,6 +161,7 @@ class Layer(Table):
     scattering_per_cm: Optical = spectrum(
         0.0, "Scattering", "Of the host material, base e.", "scattering_per_cm", unit="1/cm", ge=0, le=1e9
     )
+    scattering_factor: float = factor_on("Scattering factor", "the scattering at every wavelength")
     scattering_g: Optical = spectrum(
         0.0,
         "Scattering asymmetry",
