@@ -10,6 +10,7 @@ from typing import Any
 from techno.errors import InputError, refuse
 from techno.scenario import Scenario
 from techno.scenario.coating import Coating
+from techno.scenario.coating_table import CLEAR
 from techno.scenario.factory import MEASURES
 from techno.scenario.fields import REQUIRED, Spec
 from techno.scenario.geometry import strips
@@ -25,7 +26,7 @@ _STARTERS: Changes = {
     "size_mm": 2.0, "geometric_gain": 20.0, "trapped_fraction": 0.9, "pattern": [[0, 0, 1], [90, 0, 1], [180, 0, 1]],
     "edge_nm": 600.0, "peak_nm": 700.0, "width_nm": 60.0, "bands": [[550.0, 60.0, 1.0]],
     "band_nm": [700.0, 900.0], "centre_nm": 800.0, "pairs": 10, "thicknesses_nm": [80.0, 140.0, 80.0],
-    "geometric_sd": 1.5,
+    "geometric_sd": 1.5, "table": CLEAR,
 }  # fmt: skip
 # An absorption must reach the wavelength at which the optical density is stated.
 _BROAD = {"peak_nm": 500.0, "width_nm": 150.0, "bands": [[500.0, 150.0, 1.0]]}

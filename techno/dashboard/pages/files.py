@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from techno.charts import money
-from techno.dashboard import charting, display, transfer, uploads
+from techno.dashboard import charting, coating_upload, display, transfer, uploads
 from techno.dashboard.session import attempt, pick, remembered, workspace
 from techno.energy.facades import describe_weather
 from techno.errors import InputError
@@ -110,6 +110,7 @@ def show() -> None:
         "Scenarios": partial(transfer.scenario_uploader, "files-upload"),
         "Spectrum": _spectrum,
         "Pane": _pane,
+        "Coating": coating_upload.show,
         "Weather": _weather,
         "Life-cycle factors": _factors,
     }
