@@ -13,10 +13,14 @@ from techno.scenario.coating import Coating
 from techno.scenario.coating_table import CLEAR
 from techno.scenario.factory import MEASURES
 from techno.scenario.fields import REQUIRED, Spec
-from techno.scenario.geometry import strips
+from techno.scenario.geometry import strips_within
 from techno.scenario.materials import materials
+from techno.scenario.outline import box_corners
 from techno.scenario.paths import find, parameters, split
+from techno.scenario.plan import inner_box_mm
 from techno.scenario.shape import sample
+from techno.scenario.shape_checks import sizes_that_follow
+from techno.scenario.stack import Device
 from techno.scenario.table import Table, applies, specs
 from techno.scenario.values import check_name
 
@@ -31,7 +35,11 @@ _STARTERS: Changes = {
 # An absorption must reach the wavelength at which the optical density is stated.
 _BROAD = {"peak_nm": 500.0, "width_nm": 150.0, "bands": [[500.0, 150.0, 1.0]]}
 _SHAPE_FIELDS = {"edge": ("edge_nm", "width_nm"), "peak": ("peak_nm", "width_nm"), "bands": ("bands",)}
-_NEW_ROWS = {"factory.materials": {"price_usd": 1.0}, "factory.staff": {"count": 1, "salary_usd": 80_000}}
+_NEW_ROWS = {
+    "factory.materials": {"price_usd": 1.0},
+    "factory.staff": {"count": 1, "salary_usd": 80_000},
+    "building.quotes": {"usd_per_m2": 100.0},
+}
 _NEW_FACTORY = {
     "units_per_year": 100_000,
     "stages": {"assembly": {"cycle_h": 0.1, "workers": 1, "equipment_usd": 1_000_000, "floor_m2": 50}},
@@ -47,9 +55,11 @@ def _host(scenario: Scenario) -> str:
     return next(iter([*(each.layer for each in scenario.luminophores.values()), *solid, *scenario.layers]))
 
 
-def _rectangles(scenario: Scenario, layout: str) -> list[list[float]]:
-    device = scenario.device
-    return strips(device.width_m, device.height_m, 2, 0.0 if layout == "upright" else device.width_m * 50)
+def pieces(device: Device, layout: str) -> Changes:
+    """Two strips of cells, as rectangles, polygons or upright cells, in a box that lies inside the outline."""
+    outline = device.outline
+    boxes = strips_within(outline, 2, 0.0 if layout == "upright" else inner_box_mm(outline)[2] / 20)
+    return {"polygons_mm": [box_corners(*box) for box in boxes]} if layout == "polygons" else {"rectangles_mm": boxes}
 
 
 def _switched(scenario: Scenario, prefix: str, table: Table, field: str, value: Any) -> Changes:
@@ -57,8 +67,8 @@ def _switched(scenario: Scenario, prefix: str, table: Table, field: str, value: 
     switches, changes = table.__dict__ | {field: value}, Changes()
     for name, spec in specs(type(table)).items():
         if spec.needed and spec.when[:1] == (field,) and applies(spec, switches):
-            if name == "rectangles_mm":
-                changes[name] = _rectangles(scenario, value)
+            if name in ("rectangles_mm", "polygons_mm"):
+                changes |= pieces(scenario.device, value)
             elif switches[name] is None:
                 changes[name] = _host(scenario) if name == "layer" else _STARTERS.get(name)
     if value == "measured" and switches.get("reflectance") == 1.0:
@@ -109,8 +119,11 @@ def in_form(spec: Spec, form: str | None) -> Any:
 def _candidates(scenario: Scenario, section: str, name: str, kind: str | None) -> Iterator[Changes]:
     """Ways to add a part, in order of preference."""
     path, factory = f"{section}.{name}", scenario.factory
-    if section == "layers":
-        yield {path: {"material": kind, "thickness_mm": 3.0}}
+    if section.endswith("layers"):
+        layer = {"material": kind, "thickness_mm": 3.0}
+        yield {path: layer}
+        yield {path: layer, "device.width_m": scenario.device.width_m + 0.006}  # a rod grows by it
+        yield {section: {name: layer, **scenario[section]}}  # a curved layer stays last
     elif section == "luminophores":
         yield {path: {"material": kind, "layer": _host(scenario), "optical_density": 0.3}}
     elif section == "cells":
@@ -205,11 +218,11 @@ def renaming(scenario: Scenario, section: str, old: str, new: str) -> Changes:
     return changes | {"uncertain": {moved(path): given for path, given in scenario.uncertain.items()}}
 
 
-def moving(scenario: Scenario, name: str, step: int) -> Changes:
+def moving(scenario: Scenario, name: str, step: int, section: str = "layers") -> Changes:
     """A layer one place nearer the sun (-1) or further from it (1)."""
-    names = list(scenario.layers)
+    names = list(scenario[section])
     names.insert(max(names.index(name) + step, 0), names.pop(names.index(name)))
-    return {"layers": {key: scenario.layers[key] for key in names}}
+    return {section: {key: scenario[section][key] for key in names}}
 
 
 def overridden(scenario: Scenario, path: str) -> str:
@@ -218,6 +231,8 @@ def overridden(scenario: Scenario, path: str) -> str:
     if section == "site" and field in ("tilt_deg", "azimuth_deg") and scenario.site:
         own = [getattr(facade, field) is not None for facade in scenario.site.facades.values()]
         return "Not used: every facade has its own. Edit them under Facades." * (bool(own) and all(own))
+    if source := sizes_that_follow(scenario.device.shape).get(path):
+        return f"Follows from the {find(scenario, source).spec.label.lower()}."
     return ""
 
 

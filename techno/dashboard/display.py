@@ -7,12 +7,12 @@ from pathlib import Path
 import streamlit as st
 
 from techno.cache import Cache
-from techno.dashboard import caps, charting
+from techno.dashboard import caps, charting, wording
 from techno.dashboard.alerts import listed as listed
 from techno.dashboard.alerts import plain as plain
 from techno.dashboard.alerts import problems as problems
 from techno.dashboard.alerts import warnings as warnings
-from techno.dashboard.session import attempt, workspace
+from techno.dashboard.session import workspace
 from techno.errors import InputError
 from techno.model import Result, evaluate
 from techno.report import markup
@@ -87,62 +87,27 @@ def charts(several: Iterable[Chart], key: str) -> None:
                 charting.chart(each, f"chart:{key}:{number}:{side}")
 
 
-def kept_charts(key: tuple[str, Scenario], make: Callable[[], Iterable[Chart]]) -> None:
+def kept(key: tuple[str, Scenario], make: Callable[[], Iterable[Chart]]) -> tuple[Chart, ...]:
     """Charts that follow from a name and a scenario alone, and so are made once."""
-    charts(_charts.get(key, lambda: tuple(make())), key[0])
+    return _charts.get(key, lambda: tuple(make()))
 
 
 def topic_charts(topic: Topic, result: Result) -> None:
-    kept_charts((topic.title, result.scenario), lambda: topic.charts(result))
-
-
-def _baseline(topic: Topic) -> Result | None:
-    space = workspace()
-    scenario = space.entries[space.baseline].scenario
-    if space.baseline == space.active or not (metrics := topic.metrics(scenario)):
-        return None
-    try:
-        return result_of(scenario, metrics)
-    except InputError:
-        return None  # its own pages say why
-
-
-def headlines(topic: Topic, scenario: Scenario | None = None) -> Result:
-    """Run the model for a topic, and show its figures with their errors and a way to refine them."""
-    space = workspace()
-    scenario = scenario or space.scenario
-    with st.container(gap=None):
-        result, baseline = result_of(scenario, topic.metrics(scenario)), _baseline(topic)
-        st.html(markup.cards(result, topic.headlines, baseline))
-    warnings(space.outdated[scenario.name])
-    words = []
-    if photons := result.provenance["photons"]:
-        words.append(f"± is one standard error from {photons:,} photons.")
-        if scenario.trace.photons > caps.PHOTONS or scenario.trace.max_steps > caps.STEPS:
-            words.append(f"The dashboard stops at {caps.PHOTONS:,} photons of {caps.STEPS:,} steps.")
-    if baseline is not None:
-        words.append(f"Changes are from {baseline.scenario.name}.")
-    with st.container(horizontal=True, vertical_alignment="center", gap="small"):
-        st.caption(plain(" ".join(words)), width="content")
-        if photons and space.precision != caps.PRECISIONS[-1]:
-            finer = caps.PRECISIONS[caps.PRECISIONS.index(space.precision) + 1]
-            st.button(
-                "Refine", f"refine:{topic.title}", "Trace more photons", attempt, (setattr, space, "precision", finer),
-                type="tertiary", icon=":material/target:",
-            )  # fmt: skip
-    return result
+    charts(kept((topic.title, result.scenario), lambda: topic.charts(result)), topic.title)
 
 
 def tabs(key: str, views: Mapping[str, Callable[[], None]]) -> None:
     """Only the open tab is run, and it is still open after a change of page."""
     choices = workspace().choices
     # The default must not change while the tabs are shown, or they would be drawn afresh.
-    if key not in st.session_state:
-        choices[f"{key}:default"] = choices.get(key)
-    made = st.tabs(list(views), default=choices.get(f"{key}:default"), key=key, on_change="rerun")
+    if key not in st.session_state or f"{key}:default" not in st.session_state:
+        st.session_state[f"{key}:default"] = choices.get(key)
+    default = st.session_state[f"{key}:default"]
+    made = st.tabs(list(views), default=default if default in views else None, key=key, on_change="rerun")
     for tab, (name, view) in zip(made, views.items(), strict=True):
         if tab.open:
-            choices[key] = name
+            if name != choices.get(key, next(iter(views))):  # looking at a page is no work to store
+                choices[key] = name
             with tab:
                 view()
 
@@ -150,4 +115,4 @@ def tabs(key: str, views: Mapping[str, Callable[[], None]]) -> None:
 def remarks(result: Result) -> None:
     if result.notes:
         with st.expander("Assumptions"):
-            st.html(markup.bullets(result.notes))
+            st.html(markup.bullets(wording.warning(line, result.scenario) for line in result.notes))

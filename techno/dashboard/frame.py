@@ -2,11 +2,12 @@
 
 import logging
 from importlib import import_module
+from importlib.resources import files
 from importlib.util import find_spec
 
 import streamlit as st
 
-from techno.dashboard import caps, charting, display, inputs, transfer
+from techno.dashboard import caps, charting, display, inputs, ranging, transfer
 from techno.dashboard.jobs import FAULT
 from techno.dashboard.session import attempt, bound, built_ins, cookie_script, keeper, pick, turn, workspace
 from techno.errors import InputError
@@ -27,14 +28,7 @@ _ICON = (
     '<rect x="27" y="6" width="4" height="20" rx="1" fill="#3b82c4"/>{word}</svg>'
 )
 _WORD = '<text x="38" y="24" font-family="sans-serif" font-size="23" font-weight="700" fill="#ea6c1b">techno</text>'
-_STYLES = """
-[data-testid=stMainBlockContainer]{padding-left:1.6rem;padding-right:1.6rem;max-width:1500px}
-[data-testid=stHeading] h2{padding:0;overflow-wrap:anywhere}
-[data-testid=stElementContainer]:has(>[data-testid=stEmpty],#t-key){display:none}
-[data-testid=stToastContainer]{top:auto;bottom:1rem}
-.st-key-refusal{position:fixed;top:3.6rem;right:1.6rem;width:min(46rem,92vw);max-height:70vh;overflow:auto;
-  z-index:999991;padding:.5rem;border-radius:.7rem;background:light-dark(#fff,#12151b);box-shadow:0 4px 24px #0006}
-"""
+_STYLES = files("techno.dashboard").joinpath("styles.css").read_text("utf-8")
 
 
 def _open_built_in(name: str) -> None:
@@ -121,9 +115,9 @@ def main() -> None:
     ]
     pages = [st.Page(display.page_file(name), title=title) for name, title in PAGES.items()]
     page = st.navigation(guided + pages, position="top")
-    st.session_state["alerts"] = 0
+    st.session_state["alerts"], failure = 0, st.empty()
     try:
-        with turn():
+        with ranging.held_back(), turn():
             if page.title in PAGES.values():
                 with st.sidebar, st.container(gap="xsmall"):
                     _scenario_bar()
@@ -132,9 +126,13 @@ def main() -> None:
             _messages()
             page.run()
     except InputError as error:
-        display.problems(
-            "The model cannot run this scenario. Change these inputs, or use Undo.", error, workspace().scenario
-        )
+        with failure:
+            display.problems(
+                "The model cannot run this scenario. Change these inputs, or use Undo.", error, workspace().scenario
+            )
     except Exception:
         logging.getLogger(__name__).exception("A page failed")
-        st.error(FAULT, icon=":material/error:")
+        failure.error(FAULT, icon=":material/error:")
+    # Tells a benchmark or a test which run the browser has drawn.
+    st.session_state["runs"] = runs = st.session_state.get("runs", 0) + 1
+    st.html(f'<i id="t-drawn" data-run="{runs}"></i>')

@@ -6,16 +6,20 @@ has changed by some other way or has refused an edit.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
-from techno.dashboard import changes, inputs
+from techno.dashboard import changes, inputs, switching, units
 from techno.dashboard.session import attempt, workspace
 from techno.scenario.fields import Spec
-from techno.scenario.table import Table, specs
+from techno.scenario.materials import materials
+from techno.scenario.paths import find
+from techno.scenario.table import specs
+
+_MOST_ROWS = 20  # in view; a longer grid scrolls
 
 
 @dataclass
@@ -25,52 +29,79 @@ class _Grid:
     shown: pd.DataFrame  # `start`, with the edits that have been taken
 
 
-def _column(spec: Spec) -> Any:
-    title, explanation = inputs.title(spec), inputs.explanation(spec)
+def _column(field: str, spec: Spec) -> Any:
+    title, explanation = inputs.title(spec, unit=units.price_unit(field, spec.unit)), inputs.explanation(spec)
     if spec.kind in ("number", "integer"):
         return st.column_config.NumberColumn(title, help=explanation, format="%.10g")
     options = list(workspace().scenario[spec.refers]) if spec.kind == "reference" else spec.choices
+    options = list(materials(spec.refers)) if spec.kind == "material" else options
     return st.column_config.SelectboxColumn(title, help=explanation, options=options, required=spec.default is not None)
 
 
-def _take(section: str, grid: _Grid, patch: Mapping[Any, Mapping[str, Any]]) -> None:
+def _unit(section: str, row: str, column: str, spec: Spec) -> str:
+    """The ends of an input's range are in that input's unit."""
+    in_its_unit = section == "uncertain" and spec.kind == "number" and column != "geometric_sd"
+    return find(workspace().scenario, row).spec.unit if in_its_unit else spec.unit
+
+
+def _take(section: str, heading: str, grid: _Grid, patch: Mapping[Any, Mapping[str, Any]]) -> None:
     """Apply the cells that are new in the patch, all together or not at all."""
     space, asked = workspace(), changes.Changes()
+    declared = specs(find(space.scenario, section).spec.table)
     for row, cells in patch.items():
         name = grid.start.index[int(row)]
         for column, value in cells.items():
             old = grid.shown.at[name, column]
-            if not (pd.isna(old) if value is None else old == value):
-                asked |= changes.setting(space.scenario, f"{section}.{name}.{column}", value)
-                grid.shown.at[name, column] = value
+            if pd.isna(old) if value is None else old == value:
+                continue
+            grid.shown.at[name, column] = value
+            if column == heading:
+                asked |= changes.renaming(space.scenario, section, name, (value or "").strip())
+                continue
+            if (spec := declared[column]).kind == "number":
+                value = units.taken(replace(spec, unit=_unit(section, name, column, spec)), value)
+            asked |= switching.following(space.scenario, f"{section}.{name}.{column}", value)
     space.edit(asked)
 
 
-def grid(section: str, columns: Sequence[str], name: str, facts: Mapping[str, Mapping[str, Any]] | None = None) -> None:
-    """`facts` are further columns by heading and row, which cannot be edited; one headed `name` labels the rows."""
+def grid(
+    section: str,
+    columns: Sequence[str],
+    name: str,
+    facts: Mapping[str, Mapping[str, Any]] | None = None,
+    renamed: bool = False,
+    facts_last: bool = False,
+) -> None:
+    """`facts` are further columns by heading and row, which cannot be edited; one headed `name` labels the rows.
+
+    With `renamed`, the rows' names can be edited too.
+    """
     space, facts = workspace(), dict(facts or {})
     parts = space.scenario[section]
-    first: Table = next(iter(parts.values()))
-    declared = specs(type(first))
-    fixed = {name: {key: key for key in parts}} | facts
-    values = {column: {key: getattr(part, column) for key, part in parts.items()} for column in columns}
+    declared = specs(find(space.scenario, section).spec.table)
+
+    def cell(row: str, column: str) -> Any:
+        value, spec = getattr(parts[row], column), declared[column]
+        return units.typed(value, _unit(section, row, column, spec)) if isinstance(value, float) else value
+
+    names = {name: {key: key for key in parts}}
+    values = {column: {key: cell(key, column) for key in parts} for column in columns}
     kinds = {column: float if declared[column].kind in ("number", "integer") else object for column in columns}
-    table = pd.DataFrame(fixed | values, index=list(parts)).astype(kinds)
+    table = pd.DataFrame(names | (values | facts if facts_last else facts | values), index=list(parts)).astype(kinds)
 
     state, kept = f"grid:{section}", st.session_state.get(f"grid:{section}")
     if kept is None or f"{state}:{kept.generation}" not in st.session_state or not kept.shown.equals(table):
         kept = st.session_state[state] = _Grid(kept.generation + 1 if kept else 0, table, table.copy())
     key = f"{state}:{kept.generation}"
+    width = min(40 + 6 * int(table[name].str.len().max()), 320)
     st.data_editor(
         kept.start.reset_index(drop=True),
         hide_index=True,
-        height="content",
-        disabled=list(fixed),
+        height="content" if len(parts) <= _MOST_ROWS else "auto",
+        disabled=[*facts, *[name] * (not renamed)],
         placeholder="",
-        column_config={
-            name: st.column_config.Column(pinned=True, width=min(40 + 6 * int(table[name].str.len().max()), 320))
-        }
-        | {c: _column(declared[c]) for c in columns},
+        column_config={name: st.column_config.Column(pinned=True, width=width)}
+        | {column: _column(column, declared[column]) for column in columns},
         key=key,
-        on_change=lambda: attempt(_take, section, kept, st.session_state[key]["edited_rows"]),
+        on_change=lambda: attempt(_take, section, name, kept, st.session_state[key]["edited_rows"]),
     )

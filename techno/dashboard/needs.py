@@ -30,7 +30,7 @@ _OFFERS: dict[str, tuple[str, str, Callable[[Scenario], changes.Changes]]] = {
 def _accept(offer: Callable[[Scenario], changes.Changes]) -> None:
     space = workspace()
     space.edit(offer(space.scenario))
-    space.notice = "Added, with starting values that are only examples. Put your own in, in the sidebar."
+    space.notice = "Added, with starting values that are only examples. Put in your own among the inputs on this page."
 
 
 def met(step: str, subject: str) -> bool:

@@ -64,7 +64,7 @@ def metrics(scenario: Scenario) -> dict[str, str]:
 
 def photons(kind: str, usual: int = 20_000) -> int:
     options = {count: f"{count:,}" for count in _PHOTONS}
-    hint = "Four times as many halve the noise. Raise this if a result warns of noise or asks for trace.photons."
+    hint = "Four times as many halve the noise. Raise this if a result warns of noise or asks for more."
     return pick("Photons a run", f"{kind}:photons", options, usual, hint)
 
 
@@ -131,6 +131,8 @@ def run(
 ) -> Job | None:
     """The button, the progress and any refusal. Gives the last job of this kind if it has found something.
 
+    A Finding's warnings are shown here, and so above whatever the page shows of it.
+
     `settings` has "runs" and "photons", and all else that the result depends on. `work(scenario, settings, progress)`
     runs on another thread, and must not touch Streamlit. It depends on its arguments alone, since a study that a
     restart has interrupted is taken up here with the scenario and settings that were stored.
@@ -147,7 +149,7 @@ def run(
             attempt(_start, kind, scenario, settings, work)
             st.rerun()
         limits = f"The limits here are {caps.STUDY_RUNS:,} runs and {caps.STUDY_S // 60} minutes."
-        st.caption(f"About {settings['runs']:,} runs of the model. {limits}")
+        st.caption(f"Up to about {settings['runs']:,} runs of the model. {limits}")
     if busy:
         _progress(next((each for each in space.jobs.values() if each.running), next(iter(space.jobs.values()))))
     if job is None or job.running:
@@ -160,6 +162,8 @@ def run(
         if job.scenario != scenario or job.settings != settings:
             stale = f"What follows is for {job.scenario.name} and the settings as they were. Run it again to update it."
             st.info(display.plain(stale), icon=":material/history:")
+        if isinstance(job.found, Finding):
+            display.warnings(job.found.warnings, job.scenario)
         return job
     return None
 
@@ -176,8 +180,7 @@ def adopt_button(kind: str, job: Job, values: Mapping[str, float]) -> None:
 
 
 def footer(kind: str, finding: Finding) -> None:
-    """The study's warnings, and its tables to take away."""
-    display.warnings(finding.warnings)
+    """The study's tables, to take away."""
     study = finding.study
     about = {"summary": finding.sentence, **study.provenance, "warnings": list(finding.warnings)}
     st.download_button(

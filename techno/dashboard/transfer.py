@@ -1,4 +1,4 @@
-"""Uploads and downloads. Uploads stay in memory: a file that a scenario names is looked for only among them."""
+"""Uploads and downloads. A file that an uploaded scenario names is looked for only among the uploads."""
 
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
@@ -59,27 +59,27 @@ def _in_file(name: str, problem: Problem) -> Problem:
 
 def _open_uploads(place: str, key: str) -> None:
     space, listed = workspace(), st.session_state[key] or ()
-    seen: set[tuple[str, int]] = space.choices.get(f"{place}:seen", set())
+    seen: set[tuple[str, int]] = st.session_state.get(f"{place}:seen", set())
     files = {file.name: file.getvalue() for file in listed}  # the later of two with one name counts
-    space.choices[f"{place}:seen"] = now = {(name, hash(data)) for name, data in files.items()}
+    st.session_state[f"{place}:seen"] = now = {(name, hash(data)) for name, data in files.items()}
     if files:
         found, left_out = scenarios_in(files, [name for name, _ in now & seen])
         space.add(found)
         space.notice = f"Opened {', '.join(list(space.names.values())[-len(found) :])}."
         space.notice += f" Left out {', '.join(left_out)}, which could not be read." * bool(left_out)
         # An empty uploader takes this one's place.
-        space.choices |= {place: space.choices.get(place, 0) + 1, f"{place}:seen": set()}
+        st.session_state.update({place: st.session_state.get(place, 0) + 1, f"{place}:seen": set()})
 
 
 def scenario_uploader(place: str) -> None:
     """Files stay listed after a refusal, so that a missing one or a corrected copy can be added."""
-    key = f"{place}:{workspace().choices.get(place, 0)}"
+    key = f"{place}:{st.session_state.get(place, 0)}"
     st.file_uploader(
         "A workbook or a TOML file, with any spectra or weather that it names",
         accept_multiple_files=True,
         key=key,
         max_upload_size=caps.UPLOAD_MB,
-        help=f"Up to {caps.UPLOAD_FILES} files of {caps.UPLOAD_MB} MB. They are never written to the server's disk.",
+        help=f"Up to {caps.UPLOAD_FILES} files of {caps.UPLOAD_MB} MB.",
         on_change=attempt,
         args=(_open_uploads, place, key),
     )

@@ -1,8 +1,13 @@
 """Numbers as the form shows them. The model's fractions are typed as percentages."""
 
+from dataclasses import replace
+from typing import Any
+
 from techno.catalogue import describe, format_value
+from techno.errors import refuse
 from techno.scenario import Scenario
 from techno.scenario.factory import MEASURES, Purchase
+from techno.scenario.fields import Spec
 from techno.scenario.paths import find
 
 _PER = {
@@ -33,7 +38,27 @@ def typed(value: float, unit: str) -> float:
 
 
 def stored(value: float, unit: str) -> float:
+    """Rounded too: a widget's buttons add in binary, which would leave 0.35000000000000003 in the scenario."""
     return float(f"{value / 100 if is_percent(unit) else value:.14g}")
+
+
+def bounds(spec: Spec) -> str:
+    """A field's range, as it is typed."""
+    if not is_percent(spec.unit) or spec.kind not in ("number", "spectrum"):
+        return spec.bounds
+    ends = {name: getattr(spec, name) for name in ("ge", "gt", "le", "lt")}
+    percent: dict[str, Any] = {name: 100 * end for name, end in ends.items() if end is not None}
+    return f"{replace(spec, **percent).bounds}%"
+
+
+def taken(spec: Spec, number: Any) -> Any:
+    """What was typed into a field, for the model, which would refuse a percentage in words of fractions."""
+    if number is None or spec.kind == "integer":
+        return number
+    value = stored(number, spec.unit)
+    if is_percent(spec.unit) and not spec.admits(value):
+        raise refuse(spec.label, f"found {number:g}%; allowed: {bounds(spec)}")
+    return value
 
 
 def price_per(purchase: Purchase) -> str:
@@ -41,12 +66,16 @@ def price_per(purchase: Purchase) -> str:
     return (purchase.unit or _PER.get(purchase.per) or MEASURES[purchase.per][1]).replace("m2", "m²")
 
 
+def price_unit(field: str, unit: str) -> str:
+    return _PRICES.get(field, unit)
+
+
 def of(scenario: Scenario, path: str) -> str:
     """An input's unit. A price says what it is per, which for a purchase depends on its line."""
     unit, (table, _, field) = find(scenario, path).spec.unit, path.rpartition(".")
     if unit == "USD" and isinstance(part := scenario[table], Purchase):
         return f"USD per {price_per(part)}"
-    return _PRICES.get(field, unit)
+    return price_unit(field, unit)
 
 
 def absurd(metric: str, target: float, now: float | None = None) -> str:

@@ -11,6 +11,7 @@ from techno.scenario.geometry import covers
 from techno.scenario.luminophore import Luminophore
 from techno.scenario.remedies import InputWarning, Remedy
 from techno.scenario.root import Scenario
+from techno.scenario.shape_warnings import shape_warnings
 from techno.spectra.grid import NODES_NM
 from techno.spectra.spectrum import Array, Spectrum
 
@@ -155,6 +156,6 @@ def _poor_joins(scenario: Scenario) -> Iterator[str]:
 
 
 def input_warnings(scenario: Scenario) -> list[str]:
-    checks = (_spectral_warnings, _cells_across_gas, _rated_in_part, _poor_joins)
+    checks = (_spectral_warnings, _cells_across_gas, _rated_in_part, _poor_joins, shape_warnings)
     # A reader's warning is often of a detail, so it undermines a gain only when it comes with the change.
     return [*map(str, scenario.file_warnings), *(line for check in checks for line in check(scenario))]

@@ -21,9 +21,9 @@ def free_port():
 
 
 @contextmanager
-def serving(arguments, folder):
+def serving(arguments, folder, port=None):
     """Runs a Python module that takes the port as its last argument. Gives its address and its log."""
-    port, log = free_port(), folder / "server.log"
+    port, log = port or free_port(), folder / "server.log"
     with log.open("w") as output:
         command = [sys.executable, "-u", "-m", *arguments, str(port)]
         server = subprocess.Popen(command, cwd=folder, stdout=output, stderr=subprocess.STDOUT)

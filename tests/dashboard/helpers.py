@@ -31,6 +31,17 @@ def go(app, page):
     return app.switch_page(f"techno/dashboard/pages/{page}.py").run()
 
 
+def unfolded(app, **state):
+    """Run with tabs chosen and folds opened. AppTest forgets them after each run, so they are set again."""
+    for key, value in state.items():
+        app.session_state[key] = value
+    return app.run()
+
+
+def warned(app):
+    return [words(alert.value) for alert in app.warning]
+
+
 def space(app):
     return app.session_state["workspace"]
 

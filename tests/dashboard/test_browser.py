@@ -1,6 +1,8 @@
 """What a newcomer does, in a real browser against `techno app`. Every wait is for a condition."""
 
 import re
+from contextlib import ExitStack
+from types import SimpleNamespace
 
 import openpyxl
 import pytest
@@ -8,78 +10,51 @@ from playwright.sync_api import expect
 
 import techno
 from techno.files.scenarios import load_all
+from tests.dashboard.browsing import choose, click, download, enter, figure, go, redrawn, settle
+from tests.dashboard.conftest import free_port, serving
 
-# A busy machine can put the browser and the server out of step, so a failure must happen twice to count.
-pytestmark = [pytest.mark.browser, pytest.mark.flaky(reruns=1)]
+pytestmark = pytest.mark.browser
 
 DENSITY = "Optical density (dots)"
 
 
-# A run starts a moment after the action that causes it, so "not running" counts only once it has lasted.
-STAYS_IDLE = """() => new Promise(resolve => {
-    const app = document.querySelector("[data-testid=stApp]");
-    const watch = new MutationObserver(() => { watch.disconnect(); resolve(false); });
-    watch.observe(app, {attributeFilter: ["data-test-script-state"]});
-    setTimeout(() => { watch.disconnect(); resolve(app.dataset.testScriptState === "notRunning"); }, 500);
-})"""
+@pytest.fixture(scope="module")
+def app(browser, tmp_path_factory):
+    """`techno app`, which `restart` kills and starts again at the same address."""
+    port, logs = free_port(), []
+    with ExitStack() as running:
+
+        def restart():
+            running.close()
+            arguments = ["techno", "app", "--no-browser", "--port"]
+            logs.append(running.enter_context(serving(arguments, tmp_path_factory.mktemp("app"), port))[1])
+
+        restart()
+        yield SimpleNamespace(address=f"http://127.0.0.1:{port}", restart=restart)
+    assert not any("Traceback" in log.read_text() for log in logs)
 
 
-def settle(page):
-    idle = page.locator("[data-testid=stApp][data-test-script-state=notRunning]")
-    idle.wait_for()
-    while not page.evaluate(STAYS_IDLE):
-        idle.wait_for()
+@pytest.fixture
+def server(app):
+    return app.address
 
 
-def go(page, name, heading=None):
-    page.get_by_role("link", name=name, exact=True).click()
-    expect(page.get_by_role("heading", name=heading or name, exact=True)).to_be_visible()
-    settle(page)
+def type_in(grid, x, row, value):
+    """Into a cell of a grid, which is a canvas."""
+    expect(grid.locator("canvas").first).to_be_visible()
+    with redrawn(grid.page):
+        grid.dblclick(position={"x": x, "y": 33 * (row + 1.5)})
+        grid.page.locator(".gdg-input").fill(value)
+        grid.page.keyboard.press("Enter")
 
 
-def figure(page, metric):
-    return page.locator(f'[data-metric="{metric}"] .t-value').first
-
-
-def enter(within, label, value):
-    field = within.get_by_label(label, exact=True)
-    field.wait_for()
-    settle(field.page)
-    field.fill(value)
-    field.press("Enter")
-
-
-def edit(page, label, value, metric):
-    """Enter a value, and wait for a figure to follow."""
-    before = figure(page, metric).text_content()
-    enter(page, label, value)
-    expect(figure(page, metric)).not_to_have_text(before)
-    settle(page)
-
-
-def choose(page, label, option):
-    box = page.get_by_test_id("stSelectbox").filter(has_text=label).get_by_role("combobox")
-    box.wait_for()
-    settle(page)
-    box.click()
-    box.fill(option)
-    page.get_by_role("option", name=option, exact=True).click()
-    settle(page)
-
-
-def download(page, label, folder):
-    with page.expect_download() as started:
-        page.get_by_role("button", name=label).click()
-    started.value.save_as(path := folder / started.value.suggested_filename)
-    return path
-
-
-def test_edit_twice_change_page_compare_and_leave_another_visitor_alone(server, visit):
-    page, other = visit(server), visit(server)
-    untouched = figure(other, "appearance.avt").text_content()
-    edit(page, DENSITY, "0.9", "appearance.avt")
-    edit(page, "Geometric gain (main)", "8", "electrical.pce")
-    expect(page.locator(".js-plotly-plot")).to_have_count(7)
+def test_edits_outlive_a_change_of_page_and_a_reload_and_a_shared_link_shows_none(server, visit):
+    page = visit(f"{server}/design")
+    untouched, sidebar = figure(page, "appearance.avt").text_content(), page.get_by_test_id("stSidebar")
+    enter(sidebar, DENSITY, "0.9")
+    expect(figure(page, "appearance.avt")).not_to_have_text(untouched)
+    type_in(page.get_by_test_id("stDataFrame"), 30, 0, "cover")
+    expect(page.locator(".js-plotly-plot").first).to_contain_text("cover")
     edited = figure(page, "electrical.pce").text_content()
 
     enter(page, DENSITY, "-1")
@@ -93,44 +68,45 @@ def test_edit_twice_change_page_compare_and_leave_another_visitor_alone(server, 
 
     go(page, "Compare")
     expect(page.get_by_role("row", name=DENSITY)).to_contain_text("0.9")
-    expect(page.get_by_role("row", name="Geometric gain (main)")).to_contain_text("8")
     expect(page.get_by_role("columnheader", name="silicon PV")).to_be_visible()
     go(page, "Design", "window (edited)")
+    page.reload()
     expect(page.get_by_label(DENSITY, exact=True)).to_have_value("0.9")
     expect(figure(page, "electrical.pce")).to_have_text(edited)
 
-    go(other, "Files")
-    go(other, "Design", "window")
+    other = visit(page.url)
     expect(figure(other, "appearance.avt")).to_have_text(untouched)
 
 
 def test_every_edit_of_the_price_grid_counts(server, visit):
     """Streamlit's grid loses every second edit if it is fed its own output."""
     page, cost = visit(f"{server}/cost"), "factory.cost_usd_per_unit"
-    page.get_by_role("tab", name="Prices and stages").click()
+    click(page, "Prices and stages", "tab")
     grid = page.get_by_test_id("stDataFrame").first
-    expect(grid.locator("canvas").first).to_be_visible()
-    settle(page)
     prices = {}
     for row, name in enumerate(list(techno.load("window").factory.materials)[:3]):
         prices[f"factory.materials.{name}.price_usd"] = price = 7 + row
-        grid.dblclick(position={"x": 330, "y": 33 * (row + 1.5)})
-        page.locator(".gdg-input").fill(str(price))
-        page.keyboard.press("Enter")
+        type_in(grid, 400, row, str(price))
         expected = techno.evaluate(techno.load("window").replace(prices), cost)[cost]
         expect(figure(page, cost)).to_contain_text(techno.catalogue.format_number(expected))
-        settle(page)
 
 
-def test_a_sobol_study_is_cancelled_and_then_run(server, visit):
-    page = visit(f"{server}/sensitivity")
-    page.get_by_role("button", name="Run the study").click()
-    page.get_by_role("button", name="Cancel").click()
-    expect(page.get_by_text("The study was cancelled")).to_be_visible()
+def test_a_study_is_picked_up_after_a_restart_and_then_kept(app, visit):
+    page, lead = visit(f"{app.address}/sensitivity"), re.compile(r"Improve Price \(cells\) first.*Factory cost")
     choose(page, "Metric", "Factory cost")
     page.get_by_role("button", name="Run the study").click()
-    expect(page.locator(".t-lead")).to_contain_text(re.compile(r"Improve Price \(cells\) first.*Factory cost"))
+    expect(page.get_by_role("button", name="Cancel")).to_be_visible()
+    app.restart()
+    page.reload()
+    expect(page.locator(".t-lead")).to_contain_text(lead)
+    page.reload()
     expect(page.locator(".js-plotly-plot")).to_have_count(3)
+    go(page, "Files")
+    page.get_by_role("button", name="Delete my work").click()
+    click(page, "Delete it all")
+    page.goto(f"{app.address}/sensitivity")
+    settle(page)
+    expect(page.locator(".t-lead")).to_have_count(0)
 
 
 def test_a_workbook_is_downloaded_edited_and_uploaded_and_the_report_opens(server, visit, tmp_path):
@@ -169,7 +145,6 @@ def test_a_clicked_point_of_the_map_is_adopted(server, visit):
     choose(page, "Photons a run", "2,000")
     choose(page, "Points", "5 × 5")
     enter(page.get_by_test_id("stMain").get_by_test_id("stNumberInput").first, "From", "0.11")
-    settle(page)
     page.get_by_role("button", name="Draw the map").click()
     expect(page.get_by_role("button", name="Adopt as a new scenario")).to_be_visible()
     settle(page)

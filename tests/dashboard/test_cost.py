@@ -3,7 +3,7 @@
 import pytest
 
 import techno
-from tests.dashboard.helpers import card, errors, finish, opened, small, space, text, titles
+from tests.dashboard.helpers import card, errors, finish, opened, small, space, text, titles, unfolded
 
 
 def test_the_factory_is_broken_down_and_follows_its_volume():
@@ -41,8 +41,7 @@ def test_with_facades_each_azimuth_slider_turns_its_own_facade():
     ]
     app.slider("front:0:site.facades.b.azimuth_deg").set_value(0.0).run()
     assert card(app, "energy.kwh_per_year") < 0.8 * south
-    app.session_state["open:site"] = True
-    app.run()
+    unfolded(app, **{"open:site": True, "more:site": True})
     assert app.number_input("input:0:site.azimuth_deg").disabled
     assert not app.number_input("input:0:site.tilt_deg").disabled  # the facades still take it
 

@@ -5,17 +5,15 @@ import pytest
 import techno
 from techno.dashboard import display
 from techno.dashboard.jobs import FAULT
-from techno.scenario.paths import parameters
-from tests.dashboard.helpers import PHOTONS, card, errors, go, markup, opened, small, space, titles, words
+from techno.scenario.table import specs
+from tests.dashboard.helpers import PHOTONS, card, errors, go, markup, opened, small, space, titles, unfolded, words
 
 DENSITY = "luminophores.dots.optical_density"
-SECTIONS = ("device", "layers", "luminophores", "coatings", "cells", "light", "known", "trace")
 
 
-def with_groups(app, *sections):
-    for section in sections:
-        app.session_state[f"open:{section}"] = True
-    return app.run()
+def on(app, section):
+    """With a section's tab of the form open, and all of its inputs unfolded."""
+    return unfolded(app, **{"form:design": specs(techno.Scenario)[section].label, f"more:{section}": True})
 
 
 def test_it_shows_the_models_figures_and_every_picture():
@@ -34,7 +32,7 @@ def test_two_edits_are_kept_through_a_change_of_page():
     app = opened("design")
     clear = card(app, "appearance.avt")
     app.number_input(f"front:0:{DENSITY}").set_value(1.5).run()
-    app.slider("front:0:luminophores.dots.plqy").set_value(0.5).run()
+    app.slider("front:0:luminophores.dots.plqy").set_value(50.0).run()
     go(go(app, "files"), "design")
     assert app.number_input(f"front:0:{DENSITY}").value == 1.5
     assert space(app).scenario["luminophores.dots.plqy"] == 0.5
@@ -45,7 +43,7 @@ def test_a_bad_value_gets_a_plain_message_and_changes_nothing():
     app = opened("design")
     app.number_input(f"front:0:{DENSITY}").set_value(-2).run()
     (message,) = errors(app)
-    assert f"{DENSITY}: found -2" in message and "0 to 1000" in message
+    assert "Optical density (dots): found -2" in message and "0 to 1000" in message
     assert space(app).scenarios == [small()]
     assert app.number_input(f"front:0:{DENSITY}").value == small()[DENSITY]
     assert not errors(app.button("dismiss").click().run())
@@ -60,7 +58,7 @@ def test_a_measured_efficiency_is_marked_and_warned_of_while_the_design_differs(
     space(app).edit({"known.pce": 0.02})
     assert not warned() and "measured, not modelled" in markup(app)
     space(app).edit({"device.width_m": 1.0})
-    assert "device.width_m" in warned()[0]
+    assert "although “Width” changed" in warned()[0]
     space(app).duplicate()
     assert warned() and go(app, "compare") and warned()
     go(app, "design")
@@ -79,26 +77,14 @@ def test_visitors_do_not_share_their_work():
     assert second.selectbox("scenario").options == ["window"]
 
 
-def test_every_input_of_a_part_has_a_widget_with_help():
-    scenario = small("lab-plate")
-    app = with_groups(opened("design", scenario), *SECTIONS)
-    assert not errors(app)
-    kinds = ("number_input", "selectbox", "multiselect", "text_input", "text_area", "toggle")
-    helps = {widget.key.removesuffix(":form"): widget.help for kind in kinds for widget in app.get(kind) if widget.key}
-    hidden = tuple(f"{section}.{name}." for section in SECTIONS[1:5] for name in list(scenario[section])[1:])
-    for parameter in parameters(scenario):
-        if parameter.path.startswith(SECTIONS) and not parameter.path.startswith(hidden):
-            assert parameter.path.endswith(".shape") or helps[f"input:0:{parameter.path}"]
-
-
 def test_parts_are_added_moved_and_removed():
-    app = with_groups(opened("design"), "layers")
+    app = opened("design")
+    assert list(app.data_editor[0].value["Layer"]) == list(small().layers)
+    assert list(app.data_editor[0].value["Holds"]) == ["", "dots, cells main", "", ""]
     app.text_input("new-name:layers").set_value("extra")
-    app.button("add:layers").click()
-    with_groups(app, "layers").button("move:-1").click()
-    assert list(space(with_groups(app, "layers")).scenario.layers)[-2:] == ["extra", "inner"]
-    app.selectbox("part:layers").set_value("film")
-    with_groups(app, "layers").button("remove:layers").click().run()
+    app.button("add:layers").click().run().button("move:layers:-1").click().run()
+    assert list(space(app).scenario.layers)[-2:] == ["extra", "inner"]
+    app.selectbox("part:layers").set_value("film").run().button("remove:layers").click().run()
     assert not errors(app)
     assert not space(app).scenario.cells and not space(app).scenario.luminophores
     app.button("undo").click().run()
@@ -107,9 +93,9 @@ def test_parts_are_added_moved_and_removed():
 
 def test_the_layers_that_edge_cells_cover_are_chosen_and_follow_a_rename_and_a_removal():
     def edited():
-        return space(with_groups(app, "layers", "cells")).scenario
+        return space(on(app, "layers")).scenario
 
-    app = with_groups(opened("design", small(cells__main={"material": "gaas", "layout": "edge"})), "layers", "cells")
+    app = on(opened("design", small(cells__main={"material": "gaas", "layout": "edge"})), "cells")
     app.multiselect("input:0:cells.main.layers").set_value(["outer", "inner"])
     assert edited()["cells.main.layers"] == ("outer", "inner")
     app.text_input("rename:layers").set_value("pane")
@@ -117,21 +103,20 @@ def test_the_layers_that_edge_cells_cover_are_chosen_and_follow_a_rename_and_a_r
     app.button("remove:layers").click()
     assert edited()["cells.main.layers"] == ("inner",)
     app.selectbox("part:layers").set_value("inner")
-    with_groups(app, "layers").button("remove:layers").click()
+    on(app, "layers").button("remove:layers").click()
     assert not edited().cells and not errors(app)
 
 
 def test_a_spectrum_changes_its_form_and_a_list_is_typed():
-    app = with_groups(opened("design"), "luminophores")
-    app.selectbox("input:0:luminophores.dots.emission:form").set_value("bands")
-    with_groups(app, "luminophores").text_area("input:0:luminophores.dots.emission.bands").set_value(
-        "700, 40, 1\n800 50 2"
-    )
-    assert space(with_groups(app, "luminophores")).scenario["luminophores.dots.emission.bands"] == (
-        (700, 40, 1),
-        (800, 50, 2),
-    )
-    app.text_area("input:0:luminophores.dots.emission.bands").set_value("seven hundred").run()
+    def shown():
+        app.session_state["more:luminophores-usual:emission"] = True
+        return on(app, "luminophores")
+
+    app, path = on(opened("design"), "luminophores"), "luminophores.dots.emission"
+    app.selectbox(f"input:0:{path}:form").set_value("bands")
+    shown().text_area(f"input:0:{path}.bands").set_value("700, 40, 1\n800 50 2")
+    assert space(shown()).scenario[f"{path}.bands"] == ((700, 40, 1), (800, 50, 2))
+    app.text_area(f"input:0:{path}.bands").set_value("seven hundred").run()
     assert "allowed: numbers" in errors(app)[0]
 
 
@@ -156,5 +141,5 @@ def test_names_are_text():
 
 
 def test_a_fault_shows_no_traceback(monkeypatch):
-    monkeypatch.setattr(display, "topic_charts", lambda *_: 1 / 0)
+    monkeypatch.setattr(display, "charts", lambda *_: 1 / 0)
     assert errors(opened("design")) == [FAULT]

@@ -26,7 +26,7 @@ def upload(app, key, *files):
 
 def test_workbooks_and_toml_open_as_they_were_saved():
     app = opened("files")
-    assert len(app.main.get("download_button")) == 4
+    assert len(app.main.get("download_button")) == 5
     plate, module, laser = small("lab-plate"), small("silicon-module"), small("laser-converter")
     upload(app, "files-upload:0", ("two.xlsx", workbook_bytes([plate, module])))
     upload(app, "files-upload:1", ("one.toml", toml_bytes(laser)))

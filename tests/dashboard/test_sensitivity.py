@@ -17,6 +17,7 @@ def test_it_names_the_input_that_carries_the_variance():
     assert "Improve Price (cells) first" in text(app)
     assert titles(app) == ["Sobol indices", "Tornado", "Spread of outcomes"]
     assert not app.info
+    assert space(app).jobs["sensitivity"].found.study.indices[["s1", "st"]].max(axis=None) <= 1
     space(app).edit({CELLS: 5000})
     assert "Run it again" in app.run().info[0].value
 

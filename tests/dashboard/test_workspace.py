@@ -6,7 +6,7 @@ import tomllib
 import pytest
 
 from techno import InputError, Scenario, evaluate
-from techno.dashboard import caps, changes
+from techno.dashboard import caps, changes, switching
 from techno.dashboard.jobs import FAULT, Job
 from techno.dashboard.session import built_ins
 from techno.dashboard.workspace import Workspace
@@ -173,7 +173,7 @@ def test_every_switch_and_material_leaves_a_valid_scenario():
         library = [None, *materials(parameter.spec.refers)] if parameter.spec.kind == "material" else ()
         switch = parameter.path.endswith((".layout", ".kind", ".emitter", ".shape", ".distribution", ".method"))
         for value in parameter.spec.choices if switch else library:
-            changed = scenario.replace(changes.setting(scenario, parameter.path, value))
+            changed = scenario.replace(switching.following(scenario, parameter.path, value))
             assert changed[parameter.path] == value
 
 
@@ -197,5 +197,6 @@ def test_every_spectrum_can_take_every_form():
     for parameter in parameters(scenario):
         if parameter.spec.kind == "spectrum":
             for form in ["edge", "peak", "bands", *parameter.spec.choices] + ["number"] * parameter.spec.constant:
-                value = scenario.replace({parameter.path: changes.in_form(parameter.spec, form)})[parameter.path]
+                asked = switching.following(scenario, parameter.path, changes.in_form(parameter.spec, form))
+                value = scenario.replace(asked)[parameter.path]
                 assert ("number" if isinstance(value, float) else getattr(value, "shape", value)) == form

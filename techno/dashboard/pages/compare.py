@@ -3,7 +3,7 @@
 import streamlit as st
 
 from techno import known
-from techno.dashboard import display, transfer
+from techno.dashboard import alerts, display, transfer
 from techno.dashboard.session import attempt, bound, built_ins, remembered, workspace
 from techno.report import comparison
 from techno.scenario import Scenario
@@ -52,13 +52,14 @@ def show() -> None:
         ran = [scenario for scenario in scenarios if scenario.name in {result.scenario.name for result in results}]
         silicon = comparison.silicon_results(ran, display.result_of) if beside else {}
         among = known.outdated_among(ran, space.outdated)
-        display.warnings([f"{name}: {line}" for name, lines in among.items() for line in lines])
+        alerts.warnings_of(
+            {each: [*among[each.name], *result.warnings] for each, result in zip(ran, results, strict=True)}
+        )
     if results:
         with bar:
             transfer.download_button("Workbook", "results", ran, "compare")
             transfer.download_button("Report", "report", ran, "compare")
         display.charts(comparison.charts(results, silicon, everything), "compare")
-        display.warnings([f"{result.scenario.name}: {line}" for result in results for line in result.warnings])
 
 
 if __name__ == "__main__":

@@ -1,12 +1,14 @@
 """The Cost and energy page."""
 
-from collections.abc import Callable
+from collections.abc import Mapping
+from typing import Any
 
 import streamlit as st
 
 from techno import charts
 from techno.catalogue import describe
-from techno.dashboard import caps, display, editor, grid, needs, studying
+from techno.dashboard import caps, display, editor, grid, headlines, needs, studying, units
+from techno.dashboard.jobs import Progress
 from techno.dashboard.session import attempt, pick, workspace
 from techno.files.silicon import shared_with_silicon
 from techno.model import Result
@@ -15,24 +17,30 @@ from techno.report.comparison import silicon_for
 from techno.report.contents import BUILDING, COST, ENERGY, FINANCE, Topic, available
 from techno.report.verdict import verdict
 from techno.scenario import Scenario
-from techno.scenario.factory import MEASURES
 
 _STAGE_COLUMNS = (
     "equipment_usd", "batch_units", "cycle_h", "rate_per_h", "good_fraction", "workers", "power_kw", "kwh_per_batch",
     "floor_m2", "feeds",
 )  # fmt: skip
+_FORMS = {
+    COST.title: ("The factory's inputs", ("factory", "known")),
+    ENERGY.title: ("The site's inputs", ("site",)),
+    FINANCE.title: ("The owner's costs and terms", ("finance",)),
+    BUILDING.title: ("The room's inputs", ("building",)),
+}
 _COMPASS = {"south": 180, "east": 90, "west": 270, "north": 0}
 
 
 def _topic(topic: Topic) -> Result:
-    with st.container(gap="xsmall"):
-        result = display.headlines(topic)
+    top = st.container(gap="xsmall")
+    editor.drawer(*_FORMS[topic.title])  # before the model runs, so that it is there to mend what the model refuses
+    with top:
+        result = headlines.show(topic)
         if topic is COST and "costs" in result.tables:
             st.html(markup.lead(findings.cost_driver(result)))
         if topic is BUILDING and (said := verdict(result)):
             st.html(markup.lead(said))
     display.topic_charts(topic, result)
-    display.warnings(result.warnings)
     return result
 
 
@@ -57,19 +65,20 @@ def _prices() -> None:
         return
     factory, figures = workspace().scenario.factory, st.container(gap="xsmall")
     assert factory is not None
-    st.caption("Double-click a cell to edit it. Rows are added and removed in the sidebar.")
+    st.caption("Double-click a cell to edit it. Rows are added and removed among the inputs at the foot.")
     if factory.materials:
         st.subheader("Materials", anchor=False)
-        units = {name: row.unit or MEASURES[row.per][1] for name, row in factory.materials.items()}
-        grid.grid("factory.materials", ("price_usd", "amount", "used_fraction", "stage"), "Item", {"Priced per": units})
+        per = {name: units.price_per(row) for name, row in factory.materials.items()}
+        grid.grid("factory.materials", ("price_usd", "amount", "used_fraction", "stage"), "Item", {"Price is per": per})
     if factory.stages:
         st.subheader("Stages", anchor=False)
         grid.grid("factory.stages", _STAGE_COLUMNS, "Stage")
     if factory.staff:
         st.subheader("Staff", anchor=False)
         grid.grid("factory.staff", ("count", "salary_usd"), "Role")
+    editor.drawer(*_FORMS[COST.title])
     with figures:
-        display.warnings(display.headlines(COST).warnings)
+        headlines.show(COST)
 
 
 def _offer_weather(subject: str) -> None:
@@ -109,6 +118,7 @@ def _building() -> None:
         return
     if not available(workspace().scenario, BUILDING.headlines):
         _offer_weather("The room")
+        editor.drawer(*_FORMS[BUILDING.title])
         return
     result = _topic(BUILDING)
     _table(result, "room_facades", "Loads and savings by facade")
@@ -128,7 +138,23 @@ def _target(scenario: Scenario, metric: str, path: str) -> float | Scenario:
         return rivals[chosen]
     grid_price = scenario.finance.electricity_usd_per_kwh if scenario.finance and "lcoe" in metric else None
     usual = grid_price or {"fraction": 0.1, "USD": 0.0, "years": 10.0}.get(describe(metric).unit, 1.0)
-    return studying.number(f"Target, {describe(metric).unit or 'number'}", f"break-even:number:{metric}", usual)
+    return studying.number("Target", f"break-even:number:{metric}", usual, unit=describe(metric).unit)
+
+
+def _search(scenario: Scenario, settings: Mapping[str, Any], progress: Progress) -> studying.Finding:
+    from techno.studies import breakeven
+
+    target = settings["target"]
+    goal = caps.with_photons(target, settings["photons"]) if isinstance(target, Scenario) else target
+    study = breakeven(
+        scenario,
+        settings["metric"],
+        settings["path"],
+        goal,
+        progress=progress,
+        checkpoint=progress.checkpoint("search"),
+    )
+    return studying.Finding.of(study, *[charts.breakeven(study, scenario)] * bool(len(study.curve)))
 
 
 def _break_even() -> None:
@@ -150,15 +176,12 @@ def _break_even() -> None:
     with columns[3]:
         photons = studying.photons("break-even")
 
-    def work(traced: Scenario, progress: Callable[[int, int], None]) -> studying.Finding:
-        from techno.studies import breakeven
-
-        goal = caps.with_photons(target, photons) if isinstance(target, Scenario) else target
-        study = breakeven(traced, metric, path, goal, progress=progress)
-        return studying.Finding.of(study, *[charts.breakeven(study, traced)] * bool(len(study.curve)))
-
+    if not isinstance(target, Scenario):
+        now = display.result_of(scenario, [metric]).get(metric)
+        if not studying.plausible(metric, target, "break-even", now):
+            return
     settings = {"runs": 40, "photons": photons, "path": path, "metric": metric, "target": target}
-    if job := studying.run("break-even", "Find the break-even", settings, work):
+    if job := studying.run("break-even", "Find the break-even", settings, _search):
         st.html(markup.lead(job.found.sentence))
         display.charts(job.found.charts, "break-even")
         if job.found.study.value is not None:
@@ -167,7 +190,7 @@ def _break_even() -> None:
 
 
 def show() -> None:
-    editor.sidebar(("factory", "site", "building", "finance", "known"))
+    editor.sidebar(("factory", "site", "finance", "known"))
     display.heading("Cost and energy", f"What {workspace().scenario.name} costs to make, and what it gives its owner.")
     views = {
         "Factory": _factory,

@@ -6,14 +6,15 @@ from typing import Any
 
 import streamlit as st
 
-from techno.charts import money
-from techno.dashboard import charting, coating_upload, display, transfer, uploads
-from techno.dashboard.session import attempt, pick, remembered, workspace
+from techno.charts import light, money
+from techno.dashboard import caps, charting, coating_upload, display, project, transfer, uploads
+from techno.dashboard.keeping import Keeper
+from techno.dashboard.session import attempt, keeper, pick, remembered, workspace
 from techno.energy.facades import describe_weather
 from techno.errors import InputError
 from techno.files.attachments import uploaded
-from techno.report.markup import Chart
 from techno.scenario.paths import parameters
+from techno.spectra.spectrum import Spectrum
 from techno.studies.inputs import input_label
 
 _DOWNLOADS: dict[transfer.Download, tuple[str, str]] = {
@@ -27,6 +28,49 @@ _DOWNLOADS: dict[transfer.Download, tuple[str, str]] = {
 }
 
 
+def _open_project(key: str) -> None:
+    space, given = workspace(), st.session_state[key]
+    if given is not None:
+        space.open(project.read_project(given.getvalue(), given.name))
+        space.notice = f"Opened {given.name} in place of your work. Undo brings that back."
+        st.session_state["projects"] = st.session_state.get("projects", 0) + 1  # an empty uploader takes its place
+
+
+def _project_uploader() -> None:
+    key = f"upload:project:{st.session_state.get('projects', 0)}"
+    label = f"A {project.ENDING} file. It takes the place of your present work, which Undo brings back."
+    st.file_uploader(label, key=key, max_upload_size=caps.VISITOR_MB, on_change=attempt, args=(_open_project, key))
+
+
+def _delete(store: Keeper) -> None:
+    store.delete()
+    for key in [key for key in st.session_state if str(key).startswith(("read:", "upload:"))]:
+        del st.session_state[key]
+    store.space.notice = "Your work is deleted."
+
+
+def _your_work() -> None:
+    space, store = workspace(), keeper()
+    size = (
+        f" It takes {max(store.size_bytes / 2**20, 0.1):.1f} of {caps.VISITOR_MB} MB."
+        if store and store.size_bytes
+        else ""
+    )
+    st.caption(
+        f"Your scenarios, uploads and studies are kept on the server for this browser, until {caps.KEPT_DAYS} days "
+        f"after your last visit.{size} A project file holds them all, to keep or to pass on."
+    )
+    with st.container(horizontal=True, gap="xsmall"):
+        st.download_button(
+            "Save the project", partial(project.project_bytes, space), f"project{project.ENDING}", "application/zip",
+            "download:project", on_click="ignore", type="primary", icon=":material/download:",
+        )  # fmt: skip
+        if store:
+            with st.popover("Delete my work", icon=":material/delete:"):
+                st.caption("Every scenario, upload and study goes, from the server too. This cannot be undone.")
+                st.button("Delete it all", "delete", on_click=attempt, args=(_delete, store), type="primary")
+
+
 def _downloads() -> None:
     space = workspace()
     every = len(space.entries) > 1 and st.toggle(f"All {len(space.entries)} scenarios", **remembered("every", True))
@@ -38,9 +82,9 @@ def _downloads() -> None:
     columns = st.columns(len(_DOWNLOADS), gap="xsmall")
     for column, (kind, (title, words)) in zip(columns, _DOWNLOADS.items(), strict=True):
         with column.container(border=True, height="stretch"):
-            transfer.download_button(title, kind, held[kind], "files", primary=kind == "workbook")
+            transfer.download_button(title, kind, held[kind], "files")
             st.caption(words)
-    st.caption("Results in files are traced at Full precision or better. Work is kept only while this tab is open.")
+    st.caption("Results in files are traced at Full precision or better.")
 
 
 def _use(changes: dict[str, Any], name: str) -> None:
@@ -72,8 +116,8 @@ def _weather() -> None:
     )
     request = {"file": name} | ({} if shift_h is None else {"time_shift_h": shift_h})
     weather = uploads.once("weather", shift_h, lambda: uploaded({name: data}).dataset(request, "weather"))
-    charting.chart(Chart.of(money.weather(weather, describe_weather(weather))), "chart:weather")
-    display.warnings(str(weather.details.get("warnings", "")).splitlines())
+    display.warnings(weather.warnings)
+    charting.chart(money.weather(weather, describe_weather(weather)), "chart:weather")
     changes = {"site.method": "hourly", "site.weather": weather}
     st.button("Use this weather", "use:weather", on_click=attempt, args=(_use, changes, name), type="primary")
 
@@ -92,8 +136,10 @@ def _pane() -> None:
         return
     name, data = file
     pane = uploads.once("pane", None, lambda: uploaded({name: data}).dataset({"file": name}, "glazing"))
-    st.line_chart(dict(pane.columns), x="wavelength_nm", x_label="Wavelength, nm", y_label="Share of the light")
     display.warnings(pane.warnings)
+    nm, measured = pane.numbers("wavelength_nm"), [column for column in pane.columns if column != "wavelength_nm"]
+    curves = {column.replace("_", " ").capitalize(): Spectrum(nm, pane.numbers(column)) for column in measured}
+    charting.chart(light.curves(curves, f"What was read from {name}", "Head on.", "Share of the light"), "chart:pane")
     solids = {key: key for key, layer in workspace().scenario.layers.items() if not layer.is_gas}
     layer = pick("The layer that it replaces", "pane:layer", solids or {"pane": "pane"})
     flipped = st.toggle("Flipped, so that its back faces the sun", **remembered("pane:flipped", False))
@@ -103,11 +149,14 @@ def _pane() -> None:
 
 def show() -> None:
     display.heading("Files", "Take your work away, or bring your own scenarios and measurements.")
+    st.subheader("Your work", anchor=False)
+    _your_work()
     st.subheader("Download", anchor=False)
     _downloads()
     st.subheader("Upload", anchor=False)
     views: dict[str, Callable[[], None]] = {
         "Scenarios": partial(transfer.scenario_uploader, "files-upload"),
+        "Project": _project_uploader,
         "Spectrum": _spectrum,
         "Pane": _pane,
         "Coating": coating_upload.show,

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from techno.dashboard import display, editor, needs
+from techno.dashboard import display, editor, headlines, needs
 from techno.dashboard.session import pick, workspace
 from techno.report.contents import LIFE_CYCLE, life_cycle
 from techno.report.markup import Chart
@@ -14,12 +14,13 @@ def show() -> None:
     display.heading("Life cycle", f"A screening assessment of {workspace().scenario.name}, from cradle to grave.")
     if not needs.met("lifecycle", "This page"):
         return
-    with st.container(gap="xsmall"):
-        result = display.headlines(LIFE_CYCLE)
+    top = st.container(gap="xsmall")
+    editor.drawer("The life cycle's inputs", ("lifecycle",))
+    with top:
+        result = headlines.show(LIFE_CYCLE)
         needs.met("energy", "Payback, like any figure per kWh,")
     category = pick("Impact category", "category", {key: each.label for key, each in CATEGORIES.items()}, width=300)
     display.charts(map(Chart.of, life_cycle(result, category)), "life-cycle")
-    display.warnings(result.warnings)
     with st.expander("The factors used, with their sources"):
         st.dataframe(result.table("factors"), hide_index=True)
     display.remarks(result)

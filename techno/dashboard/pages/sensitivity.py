@@ -1,12 +1,14 @@
 """The Sensitivity page. Its ranges are the scenario's own `uncertain` tables, so they are saved with it."""
 
-from collections.abc import Callable
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import streamlit as st
 
 from techno import charts
-from techno.dashboard import caps, changes, display, editor, grid, needs, studying
+from techno.dashboard import caps, changes, display, editor, grid, needs, studying, units
+from techno.dashboard.jobs import Progress
 from techno.dashboard.session import attempt, bound, pick, workspace
 from techno.report import findings, markup
 from techno.scenario import Scenario
@@ -26,6 +28,11 @@ def _choose(paths: list[str]) -> None:
     space.edit({"uncertain": {path: scenario.uncertain.get(path, ranges[path]) for path in paths}})
 
 
+def _now(scenario: Scenario, path: str) -> str:
+    value = scenario[path]
+    return value_words(None if value is None else units.typed(value, find(scenario, path).spec.unit))
+
+
 def _ranges(scenario: Scenario) -> None:
     numbers, chosen = studying.numbers(scenario), list(scenario.uncertain)
     st.multiselect(
@@ -43,23 +50,27 @@ def _ranges(scenario: Scenario) -> None:
         if name in ("distribution", "low", "high")
         or any(applies(spec, each.__dict__) and getattr(each, name) is not None for each in scenario.uncertain.values())
     ]
-    units = {path: find(scenario, path).spec.unit.replace("fraction", "") for path in chosen}
-    now = {path: f"{value_words(scenario[path])} {units[path]}" for path in chosen}
-    facts = {"Input": {path: numbers[path] for path in chosen}, "Now": now}
+    now = {path: _now(scenario, path) for path in chosen}
+    unit = {path: units.shown(units.of(scenario, path)) for path in chosen}
+    facts = {"Input": {path: numbers[path] for path in chosen}, "Unit": unit, "Now": now}
     grid.grid("uncertain", [name for name in used if name not in _NOT_IN_THE_GRID], "Input", facts)
     for path, given in scenario.uncertain.items():
         for other, value in given.partners.items():
             st.caption(display.plain(f"{numbers[path]} has a correlation of {value:+.2f} with {numbers[other]}."))
         own = scenario[path]
         if None not in (own, given.low, given.high) and not given.low <= own <= given.high:
-            st.caption(display.plain(f"{numbers[path]} is now {value_words(own)}, which is outside its range."))
+            st.caption(display.plain(f"{numbers[path]} is now {now[path]} {unit[path]}, which is outside its range."))
 
 
-def _study(scenario: Scenario, metric: str, samples: int, progress: Callable[[int, int], None]) -> studying.Finding:
+def _study(scenario: Scenario, settings: Mapping[str, Any], progress: Progress) -> studying.Finding:
     from techno.studies import sobol, tornado
 
-    swings = tornado(scenario, metric, progress=lambda *_: progress(0, 0))
-    study = sobol(scenario, metric, samples=samples, progress=progress)
+    metric = settings["metric"]
+    swings = tornado(scenario, metric, progress=lambda *_: progress(0, 0), checkpoint=progress.checkpoint("tornado"))
+    study = sobol(
+        scenario, metric, samples=settings["samples"], method="surrogate",
+        progress=progress, checkpoint=progress.checkpoint("sobol"),
+    )  # fmt: skip
     figures = [] if study.indices.empty else [charts.sobol_indices(study)]
     figures += [charts.tornado(swings)] if swings.samples[metric].count() else []
     figures += [charts.histogram(study)] if study.samples[metric].count() else []
@@ -79,23 +90,31 @@ def show() -> None:
     with columns[0]:
         metric = pick("Metric", "sensitivity:metric", metrics)
     with columns[1]:
-        hint = "More samples narrow the intervals: four times as many halve them."
+        hint = "Caps the runs that an emulator is fitted to, and sizes the direct study that takes over if none fits."
         samples = pick("Base samples", "sensitivity:samples", {n: f"{n:,}" for n in _SAMPLES}, 64, hint)
     with columns[2]:
         photons = studying.photons("sensitivity")
     count, job = len(scenario.uncertain), None
-    settings = {"runs": samples * (count + 2), "inputs": count, "photons": photons, "metric": metric}
+    settings = {
+        "runs": samples * (count + 2),
+        "inputs": count,
+        "photons": photons,
+        "metric": metric,
+        "samples": samples,
+    }
     with st.container():
         if count:
-            job = studying.run("sensitivity", "Run the study", settings, lambda s, bar: _study(s, metric, samples, bar))
+            job = studying.run("sensitivity", "Run the study", settings, _study)
         else:
             st.info("Choose at least one input to vary.", icon=":material/info:")
-    with st.expander("Inputs and their ranges", expanded=not count or "sensitivity" not in space.jobs):
+    found = st.container()
+    with st.expander("Inputs and their ranges", expanded=True):
         _ranges(scenario)
     if job:
-        st.html(markup.lead(job.found.sentence))
-        display.charts(job.found.charts, "sensitivity")
-        studying.footer("sensitivity", job.found)
+        with found:
+            st.html(markup.lead(job.found.sentence))
+            display.charts(job.found.charts, "sensitivity")
+            studying.footer("sensitivity", job.found)
 
 
 if __name__ == "__main__":
