@@ -79,7 +79,8 @@ def _coating_table(coating: Coating, above: Optical, below: Optical, line_nm: tu
     if coating.kind in _OPAQUE:
         reflectance = sample_share(coating.reflectance, coating.reflectance_factor, wavelength_nm)
         return np.stack([reflectance, np.zeros_like(reflectance)], axis=-1)[None, None, None]
-    return filter_table(coating, sample(above, wavelength_nm), sample(below, wavelength_nm), wavelength_nm)
+    table = filter_table(coating, sample(above, wavelength_nm), sample(below, wavelength_nm), wavelength_nm)
+    return np.require(table, np.float32, "CW")
 
 
 @lru_cache(maxsize=16)
@@ -138,7 +139,9 @@ def _faces(scenario: Scenario, line_nm: tuple[float, ...]) -> tuple[Table, Table
         first_patch = len(patches)
         patches += _patches(scenario, face, corners)
         faces.append((*optics, first_patch, len(patches)))
-    tables = _records(faces, layout.FACE), np.concatenate(coatings, dtype=np.float32), _records(patches, layout.PATCH)
+    # A single coating's table is shared between designs, since a copy takes as long as a short trace.
+    joined = coatings[1] if len(coatings) == 2 else np.concatenate(coatings, dtype=np.float32)
+    tables = _records(faces, layout.FACE), np.require(joined, np.float32, "CW"), _records(patches, layout.PATCH)
     # Each kind of scene is compiled apart. Only plain rectangles gain enough from knowing that they have no polygons.
     plain = not corners and scenario.device.shape == "rectangle"
     return *tables, None if plain else np.reshape(corners, (-1, 2))
