@@ -9,6 +9,7 @@ from typing import Protocol
 from techno.chain import STEPS
 from techno.errors import refuse, suggest
 from techno.outcome import Metric
+from techno.scenario.near import full_names
 
 
 @cache
@@ -33,7 +34,8 @@ def _match(name: str) -> tuple[Metric, tuple[str, ...]]:
     for pattern, metric in _patterns():
         if match := pattern.fullmatch(name):
             return metric, match.groups()
-    hint = suggest(name, [metric.name for metric in catalogue()], 0)
+    labels = {metric.name: metric.label for metric in sorted(catalogue(), key=lambda metric: not metric.headline)}
+    hint = full_names(name, labels) or suggest(name, labels, 0)
     raise refuse(name, f"is not a metric; {hint if hint.endswith('?') else '`techno list metrics` shows them all'}")
 
 

@@ -43,6 +43,29 @@ def parse_value(text: str) -> Any:
             return text or None
 
 
+@contextmanager
+def suggesting(scenario: "Scenario", entries: Iterable[str]) -> Iterator[None]:
+    """Answer a short name in options of the form PATH=..., such as `plqy`, with the input's full path."""
+    try:
+        yield
+    except InputError as error:
+        from techno.scenario.near import full_names
+        from techno.scenario.paths import find, parameters
+
+        known = sorted(parameters(scenario), key=lambda each: (not each.spec.featured, not each.given))
+        labels = {each.path: each.spec.label for each in known if not each.path.startswith("uncertain.")}
+        problems = list(error.problems)
+        for typed in (entry.partition("=")[0].rpartition(":")[2].strip() for entry in entries):
+            try:
+                find(scenario, typed)
+            except InputError:
+                # It may well be a new part or section, so only a name that was refused is taken as short.
+                if hint := full_names(typed, labels):
+                    short = Problem(typed, f"is not an input's full name; {hint}")
+                    problems = [short if f"{typed}.".startswith(f"{each.place}.") else each for each in problems]
+        raise InputError(problems) from None
+
+
 def apply_settings(scenario: "Scenario", settings: Iterable[str] | None) -> "Scenario":
     """Apply `--set` options. Files that they name are relative to the working directory."""
     from techno.files.attachments import beside
@@ -55,7 +78,8 @@ def apply_settings(scenario: "Scenario", settings: Iterable[str] | None) -> "Sce
         else:
             problems.append(Problem(f"--set {setting}", "write it as path=value, such as trace.photons=1e6"))
     try:
-        changed = scenario.replace(changes, beside(Path())) if changes else scenario
+        with suggesting(scenario, changes):
+            changed = scenario.replace(changes, beside(Path())) if changes else scenario
     except InputError as error:
         problems += error.problems
     if problems:

@@ -16,6 +16,7 @@ from techno.cli.common import (
     load_scenario,
     out,
     progress_bar,
+    suggesting,
 )
 from techno.cli.study import ExportOption, StudyOutput, metric_text, parse_ends, parse_varied, print_table
 from techno.errors import refuse
@@ -114,9 +115,10 @@ def fit(
     output = StudyOutput(save=save, export=export, force=force, as_json=as_json)
     loaded, ranges, renames = load_scenario(scenario, settings), parse_varied(vary, parse_ends), _renames(rename)
     if target := load_scenario(into) if into else None:
-        carry.destinations(list(ranges), target, renames)
+        with suggesting(loaded, ranges):
+            carry.destinations(list(ranges), target, renames)
     output.check_files()
-    with progress_bar("Fit") as progress:
+    with suggesting(loaded, ranges), progress_bar("Fit") as progress:
         found = run.fit(loaded, measurements, ranges, threads=threads, progress=progress)
     design, warnings = run.carried_to(found, target, renames) if target else (found.scenario, [])
     found = replace(found, scenario=design, warnings=(*found.warnings, *warnings))

@@ -22,6 +22,7 @@ from techno.cli.common import (
     print_json,
     print_warnings,
     progress_bar,
+    suggesting,
 )
 from techno.cli.summary import new_table
 from techno.errors import InputError, Problem, refuse, shown
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 Outcome = tuple["Study", Callable[[], None]]  # a study, and what prints its tables
 _MOST_ROWS = 60
+_PATH_OPTIONS = ("vary", "to", "optimise")
 
 MetricsOption = Annotated[
     list[str], typer.Option("--output", "-o", metavar="METRIC", help="A metric to study; repeat for more.")
@@ -200,14 +202,16 @@ def study_command(title: str, saves: bool = False) -> Callable[[Callable[..., Ou
     def decorate(run: Callable[..., Outcome]) -> Callable[..., None]:
         def command(scenario: ScenarioArgument, **given: Any) -> None:
             from techno.known import outdated
+            from techno.studies.checks import listed
 
             output = StudyOutput(**{each.name: given.pop(each.name) for each in shared})
             original = load_scenario(scenario)
             loaded = apply_settings(original, output.settings)
             output.check_files()
             options = {name: getattr(output, name) for name in ("threads", "scheduler", "checkpoint")}
+            typed = [entry for name in _PATH_OPTIONS for entry in listed(given.get(name) or ())]
             try:
-                with progress_bar(title) as progress:
+                with suggesting(loaded, typed), progress_bar(title) as progress:
                     study, show = run(loaded, options | {"progress": progress}, **given)
             except KeyboardInterrupt:
                 if output.checkpoint:

@@ -72,6 +72,40 @@ def test_mistakes_are_named(command, arguments, words):
     assert status == 2 and words in errors
 
 
+PLQY, LCOE = "luminophores.dots.plqy", "finance.lcoe_usd_per_kwh"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "meant"),
+    [
+        ("run window --set plqy=", PLQY),
+        ("run window --set dots.PLQY=0.9", PLQY),
+        ("run window --set luminophores.plqy=0.9", PLQY),
+        ("run window --set tilt=30", "site.tilt_deg"),
+        ("run window --output lcoe", LCOE),
+        ("run window --output efficiency", "electrical.pce or optics.efficiency"),
+        ("compare window window --set plqy=0.9", PLQY),
+        ("sobol window -o lcoe", LCOE),
+        (f"sobol window -o {LCOE} --target lcoe<=3", LCOE),
+        (f"tornado window -o {LCOE} --vary plqy", PLQY),
+        (f"sweep window -o {LCOE} --vary dots.plqy=0.5,0.9", PLQY),
+        (f"breakeven window -o {LCOE} --vary plqy --target 3", PLQY),
+        (f"optimise window --minimise lcoe --vary {PLQY}=0.5:1", LCOE),
+        (f"roadmap window -o {LCOE} --to better:plqy=1", PLQY),
+        (f"roadmap window -o {LCOE} --optimise geometric_gain=5:50", "cells.main.geometric_gain"),
+    ],
+)
+def test_a_short_name_is_answered_with_the_full_one(command, arguments, meant):
+    status, _, errors = command(*arguments.split())
+    assert status == 2 and f"did you mean {meant}?" in errors
+
+
+@pytest.mark.parametrize("arguments", [[], ["run"], ["weather"], ["roadmap"]])
+def test_h_is_help(command, arguments):
+    status, shown, _ = command(*arguments, "-h")
+    assert status == 0 and shown == command(*arguments, "--help")[1]
+
+
 def test_known_figures_skip_their_models(command):
     known = ["--set", "known.pce=0.05", "--set", "known.price_usd_per_unit=150"]
     printed = json.loads(command("run", "window", *known, "--json")[1])
