@@ -176,7 +176,7 @@ def test_a_study_can_vary_the_room():
     assert first < 0 and first == pytest.approx(second)
 
 
-def test_the_manuals_example_ends_as_it_says(tmp_path, capsys):
+def test_the_manuals_example_opens_as_it_says(tmp_path, capsys):
     page = (Path(__file__).parents[2] / "docs/building.md").read_text(encoding="utf-8")
     (tmp_path / "tower.toml").write_text(re.search(r"```toml\n(.*?)```", page, re.DOTALL)[1], encoding="utf-8")
     printed = []
@@ -186,7 +186,7 @@ def test_the_manuals_example_ends_as_it_says(tmp_path, capsys):
         assert stop.value.code == 0
         printed.append(capsys.readouterr().out)
     said = json.loads(printed[1])["verdict"]
-    assert " ".join(printed[0].split()).endswith(said)
+    assert " ".join(printed[0].split()).startswith(f"tower {said}")
     quoted, number = " ".join(re.findall(r"(?m)^> (.*)", page)), r"\d+\.?\d*"
     assert re.sub(number, "#", said) == re.sub(number, "#", quoted)
     found, wanted = (list(map(float, re.findall(number, each))) for each in (said, quoted))
