@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 
 from techno.cache import once
 from techno.economics.factory import Line
+from techno.errors import shown, suggest
 from techno.inventory import parts
 from techno.lifecycle import tables
-from techno.lifecycle.factors import SITE_GRID, Factors, factors_of
+from techno.lifecycle.factors import FACTORY_GRID, SITE_GRID, Factors, factors_of
 from techno.lifecycle.impacts import Tally, impact, tally, why_missing
 from techno.lifecycle.inventory import MANUFACTURE, Flow, inventory, replaced_glazing
 from techno.lifecycle.metrics import NAMES
@@ -168,15 +169,23 @@ class Assessment(Outcome):
             for category in ("gwp", "ced")
             if any(term.per != "kWh" for term in self.factors.impact(SITE_GRID, category))
         ]
-        if unused := self._unused():
+        used = self._used()
+        if unused := [name for name in self.factors.own if name not in used and not name.endswith("-extracted")]:
             more = f" and {len(unused) - 10} more" if len(unused) > 10 else ""
             lines.append(f"Nothing uses these items of lifecycle.factors: {', '.join(unused[:10])}{more}.")
+        lines += [
+            f"lifecycle.scales.{name}: it changes nothing, since no part is made of {shown(item)}; "
+            f"{suggest(item, sorted(used), 40)}"
+            for name, (item, _) in self.factors.scales.items()
+            if item not in used
+        ]
         return (*self.factors.warnings(), *lines, *self._unlike_deductions())
 
-    def _unused(self) -> list[str]:
-        items = [SITE_GRID, *(flow.item for flow in self.flows + self._replaced() if flow.item)]
-        used = {name for item in items for name in self.factors.names(item)}
-        return [name for name in self.factors.own if name not in used and not name.endswith("-extracted")]
+    def _used(self) -> set[str]:
+        """The names of the items whose factors count."""
+        items = [SITE_GRID, FACTORY_GRID, *(flow.item for flow in self.flows + self._replaced() if flow.item)]
+        items += [f"{row.category}-extracted" for item in items for row in self.factors.content(item)]
+        return {name for item in items for name in self.factors.names(item)}
 
     def notes(self) -> tuple[str, ...]:
         notes = [
@@ -195,6 +204,10 @@ class Assessment(Outcome):
             per_m2 = {flow.name: impact(flow, terms) / self.area_m2 for flow, terms in replaced.counted}
             each, total = ", ".join(f"{name} {kg:.3g}" for name, kg in per_m2.items()), sum(per_m2.values())
             notes.append(f"The extra carbon deducts {total:.3g} kg CO2e/m² for the replaced glazing: {each}.")
+        if scales := [f"{item} by {scale.factor:g}" for item, scale in self.factors.scales.values()]:
+            notes.append(
+                f"lifecycle.scales multiplies the factors of {', '.join(scales)}; the factors table is without it."
+            )
         if not self.has_line:
             notes.append("Without [factory], the inventory is the device's own parts, with no process energy or scrap.")
         return tuple(notes)

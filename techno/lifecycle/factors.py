@@ -1,5 +1,6 @@
 """The factors behind each item: the built-in ones, a user's in their place, and what follows from both."""
 
+import math
 import re
 import tomllib
 from collections.abc import Iterable, Iterator, Mapping
@@ -9,7 +10,8 @@ from typing import Any, NamedTuple, TypeAlias
 from techno.cache import once
 from techno.errors import shown
 from techno.scenario.dataset import Dataset
-from techno.scenario.lifecycle import CATEGORIES, ELEMENTS, Lifecycle
+from techno.scenario.fields import Named
+from techno.scenario.lifecycle import CATEGORIES, ELEMENTS, Lifecycle, Scale
 from techno.shipped import DATA
 
 _MOST_WARNINGS = 20
@@ -33,6 +35,9 @@ class Factor(NamedTuple):
         ends = [mine * theirs for mine in (self.low, self.high) for theirs in (other.low, other.high)]
         numbers = self.value * other.value, min(ends), max(ends)
         return Factor(self.item, other.category, self.per, *numbers, weakest((self, other)), self.source)
+
+    def scaled(self, by: float) -> "Factor":
+        return self if by == 1 else self._replace(value=self.value * by, low=self.low * by, high=self.high * by)
 
 
 Rows: TypeAlias = Mapping[str, Mapping[str, tuple[Factor, ...]]]  # by item and category
@@ -129,8 +134,14 @@ def _own(table: Dataset | None) -> Rows:
 class Factors:
     """The factors of one scenario. A user's rows for an item and a category take the place of the built-in ones."""
 
-    def __init__(self, table: Dataset | None, grids: tuple[tuple[str, str, float | None], ...]) -> None:
+    def __init__(
+        self, table: Dataset | None, grids: tuple[tuple[str, str, float | None], ...], scales: Named[Scale]
+    ) -> None:
         self.own = _own(table)
+        # By the table's name, those that change anything, with their items.
+        self.scales = {
+            name: ((scale.item or name).strip().lower(), scale) for name, scale in scales.items() if scale.factor != 1
+        }
         self._grids = {role: (f"grid-{name}", g_per_kwh) for role, name, g_per_kwh in grids}
 
     def names(self, item: str) -> tuple[str, str]:
@@ -157,6 +168,10 @@ class Factors:
         """An item's rows by category, as the tables hold them."""
         return {**built_in().get(self.names(item)[1], {}), **self._given(item)}
 
+    def _scale(self, item: str, category: str) -> float:
+        names = self.names(item)
+        return math.prod(s.factor for own, s in self.scales.values() if own in names and s.category in (None, category))
+
     @once
     def content(self, item: str) -> list[Factor]:
         """The elements in an item."""
@@ -174,13 +189,14 @@ class Factors:
         terms = list(rows.get(category, ()))
         for kind, amounts in rows.items():
             if kind == "electricity":
-                through = [row for row in self.rows(FACTORY_GRID).get(category, ()) if row.per == "kWh"]
+                source, per = FACTORY_GRID, "kWh"
             elif kind in ELEMENTS and category == "adp" and category not in rows:
-                through = [row for row in self.rows(f"{kind}-extracted").get(category, ()) if row.per == "kg"]
+                source, per = f"{kind}-extracted", "kg"
             else:
                 continue
-            terms += [amount.times(row) for amount in amounts for row in through]
-        return tuple(terms)
+            through = [row for row in self.rows(source).get(category, ()) if row.per == per]
+            terms += [amount.times(row.scaled(self._scale(source, category))) for amount in amounts for row in through]
+        return tuple(term.scaled(self._scale(item, category)) for term in terms)
 
 
 _factors = lru_cache(maxsize=8)(Factors)
@@ -191,4 +207,4 @@ def factors_of(settings: Lifecycle) -> Factors:
         (FACTORY_GRID, settings.factory_grid, settings.factory_grid_g_per_kwh),
         (SITE_GRID, settings.site_grid, settings.site_grid_g_per_kwh),
     )
-    return _factors(settings.factors, grids)
+    return _factors(settings.factors, grids, settings.scales)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from techno.errors import shown, suggest
 from techno.scenario.dataset import Dataset
-from techno.scenario.fields import choice, dataset, flag, fraction, number, text
+from techno.scenario.fields import Named, choice, dataset, flag, fraction, number, tables, text
 from techno.scenario.table import Table
 
 
@@ -84,6 +84,21 @@ def _carbon(label: str) -> Any:
 def _of_sealed_unit(default: float, label: str, description: str, unit: str, estimate: str) -> Any:
     when = "replaced_glazing", "sealed_unit"
     return number(default, label, description, unit=unit, ge=0, le=1e3, when=when, source=f"Estimate: {estimate}.")
+
+
+class Scale(Table):
+    """A multiplier on one item's life-cycle factors, which a study can vary as one number."""
+
+    factor: float = number(
+        1.0, "Life-cycle factor", "Multiplies the item's impact, electricity included.", ge=0, le=1e6
+    )
+    item: str | None = text(
+        None,
+        "Item",
+        "An item of the factors, such as glass or grid-us; this table's name if left out. Items that take its factors "
+        "follow it, as solar-glass does glass.",
+    )
+    category: str | None = choice(None, "Category", "The one impact to multiply; all of them if left out.", CATEGORIES)
 
 
 class Lifecycle(Table):
@@ -172,3 +187,4 @@ class Lifecycle(Table):
         "factors",
         factor_problems,
     )
+    scales: Named[Scale] = tables("Life-cycle scales", "Multipliers that let a factor be uncertain.", Scale)

@@ -36,11 +36,12 @@ def test_another_material_never_keeps_the_old_price_silently(name):
 
 @pytest.mark.parametrize(("name", "optical"), [("window", 7), ("laminated-window", 9)])
 def test_a_windows_uncertain_inputs_all_count(name, optical):
-    """Invariant: each moves the LCOE, and the optical ones move the photons."""
+    """Invariant: each but a life-cycle factor moves the LCOE, and the optical ones move the photons."""
     scenario = techno.load(name).replace({"trace.photons": 5000, "site.method": "fixed"})
     names = ["finance.lcoe_usd_per_kwh", "fate.cell"]
     base = techno.evaluate(scenario, names, threads=1)
-    moved = [techno.evaluate(scenario.replace({p: u.high}), names, threads=1) for p, u in scenario.uncertain.items()]
+    highs = [{path: each.high} for path, each in scenario.uncertain.items() if not path.startswith("lifecycle.")]
+    moved = [techno.evaluate(scenario.replace(high), names, threads=1) for high in highs]
     assert [sum(result[each] != base[each] for result in moved) for each in names] == [len(moved), optical]
 
 
