@@ -17,7 +17,7 @@ from techno.spectra.grid import NODES_NM
 from techno.spectra.spectrum import Array
 
 _NOTABLE = 0.05  # Estimate: 0.02 to 0.1. Of a light's photons.
-_LAST_DEG, _WIDEST_STEP_DEG = 74.0, 15.0  # Estimates: 8% of diffuse light lies beyond; a stop band moves 3% in a step.
+_LAST_DEG, _WIDEST_STEP_DEG = 74.0, 10.0  # Estimates: 8% of diffuse light lies beyond; 15° steps cost a filter 2%.
 _GUIDED_LOSS = 1e-3  # as for any coating
 
 

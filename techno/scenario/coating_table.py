@@ -17,7 +17,7 @@ CLEAR = Dataset(
     dict(
         zip(
             COLUMNS,
-            np.array([[nm, at, 0, 0, 1, 1] for at in range(0, 91, 15) for nm in (MIN_NM, MAX_NM)]).T,
+            np.array([[nm, at, 0, 0, 1, 1] for at in range(0, 91, 10) for nm in (MIN_NM, MAX_NM)]).T,
             strict=True,
         )
     ),
