@@ -6,6 +6,7 @@ from techno.electrical import cell_limit, lsc_limit
 from techno.electrical.bounds import supply
 from techno.optics.closed_forms import reabsorption_series
 from techno.spectra.constants import HC_EV_NM
+from validation import uses
 from validation.page import Comparison, Figure, Page
 from validation.stacks import sheet
 
@@ -166,4 +167,5 @@ def write(page: Page) -> None:
     _directed(page)
     _tandem(page)
     _space(page)
+    uses.write(page)
     _equations(page)

@@ -1,9 +1,11 @@
 """Each family does what it is built for, through the inputs that docs/devices.md names."""
 
+import numpy as np
 import pytest
 from pytest import approx
 
 import techno
+from techno.optics.filters import filter_table
 from techno.tools import collection_map, strips
 from validation.leow import Panel
 from validation.life_cycle import APPENDIX_C, CARBON, POLYMER
@@ -108,3 +110,15 @@ def test_specific_power_under_am0_by_hand():
     result = run("space-sheet", metrics=[PCE, "mass.specific_power_w_per_kg"])
     grams = 30 * 0.93 + 11.5 + 0.1 * 3 * 5.32 + 0.1 * 10.5
     assert result["mass.specific_power_w_per_kg"] == approx(result[PCE] * 1348 / grams * 1e3, rel=0.005)
+
+
+def test_the_flight_devices_four_cells_add_their_voltages():
+    """Invariant: by symmetry the four are lit alike. Published: the filter's edge is at 730 nm (thesis, 6.4.2)."""
+    device = techno.load("flight-device").replace({"trace.photons": 20_000})
+    series = techno.evaluate(device, ["electrical.pce", "circuit.main.voc_v"])
+    parallel = techno.evaluate(device.replace({"cells.main.in_series": 1}), ["electrical.pce", "cell.main.voc_v"])
+    assert series["circuit.main.voc_v"] == pytest.approx(4 * parallel["cell.main.voc_v"], rel=1e-3)
+    assert series["electrical.pce"] == pytest.approx(parallel["electrical.pce"], rel=0.02)
+    nm = np.array([720.0, 740.0])
+    passed, stopped = filter_table(device.coatings["filter"], np.full(2, 1.47), np.full(2, 1.44), nm)[0, 0, -1, :, 0]
+    assert passed < 0.5 < stopped
