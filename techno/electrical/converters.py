@@ -3,6 +3,7 @@
 import math
 from functools import lru_cache
 
+from techno.electrical.coupling import cone_share
 from techno.electrical.diode import Diode
 from techno.electrical.emission import NOTHING, VOLTS_PER_K, Emitter, cell_emitter, luminophore_emitter
 from techno.electrical.iv import CellModel
@@ -16,6 +17,8 @@ from techno.scenario.light import Light
 from techno.scenario.luminophore import Luminophore
 from techno.scenario.shape import sample
 from techno.spectra.constants import HC_EV_NM, HC_J_NM
+from techno.spectra.grid import NODES_NM
+from techno.spectra.spectrum import Spectrum
 
 _ONE_SUN = Light()
 
@@ -34,14 +37,18 @@ def perimeter_a_per_m2(scenario: Scenario, cell: Cell) -> float:
 
 
 def _log_non_radiative(cell: Cell) -> float:
-    """Fixed so that the share `ere` of the dark current is radiative at open circuit under one sun."""
+    """Fixed so that the share `ere` of the dark current is radiative at open circuit under one sun.
+
+    That is without a limit on the emission angle, which cuts the radiative current and leaves the rest as it is.
+    """
+    cone = cone_share(cell)
     if cell.ideality == 1:
-        return -math.log(cell.ere)
+        return math.log1p((1 - cell.ere) * (1 / cone - 1)) - math.log(cell.ere)
     if cell.ere == 1:
         return NOTHING
     # A cell that hardly sees the sun is referred to 1 A/m².
     one_sun = max(bare_current_a_per_m2(cell, _ONE_SUN), 1.0)
-    return math.log((1 - cell.ere) * one_sun) - math.log(cell.ere * one_sun) / cell.ideality
+    return math.log((1 - cell.ere) * one_sun) - math.log(cell.ere * one_sun * cone) / cell.ideality
 
 
 @lru_cache(maxsize=64)
@@ -57,7 +64,7 @@ def _diode(cell: Cell, emitter: Emitter, perimeter_a_per_m2: float) -> Diode:
     shift_ev_per_k = cell.bandgap_shift_mev_per_k * 1e-3
     return Diode(
         temperature_k=cell.temperature_k,
-        log_radiative=log_radiative,
+        log_radiative=log_radiative + math.log(cone_share(cell)),
         activation=activation - shift_ev_per_k / VOLTS_PER_K,
         exponent=exponent + 2 * shift_ev_per_k * cell.temperature_k / cell.bandgap_ev,
         log_non_radiative=_log_non_radiative(cell),
@@ -82,14 +89,40 @@ def bare_current_a_per_m2(cell: Cell, light: Light) -> float:
     return float(photocurrent(lamp.wavelength_nm, eqe, w_per_m2, width_nm=1))
 
 
-def bare(cell: Cell, light: Light | None = None, perimeter_a_per_m2: float = 0.0) -> CellModel:
-    """The cell as it is, on its own. The light, one sun by default, is what a stack's thicknesses are optimised for."""
+def luminophores_for(scenario: Scenario, cell: Cell) -> tuple[Luminophore, ...]:
+    """Those whose emission is taken to be the light on a stack with an absorption spectrum.
+
+    A full cell takes the incident light instead, since it covers the whole aperture.
+    """
+    if cell.junctions is None or cell.absorption_per_cm is None or cell.layout == "full":
+        return ()
+    return tuple(part for part in scenario.luminophores.values() if part.plqy and part.optical_density)
+
+
+@lru_cache(maxsize=16)
+def _photons(light: Light, luminophores: tuple[Luminophore, ...]) -> Spectrum:
+    if luminophores:
+        return Spectrum(NODES_NM, sum(part.emission_by_bin() / part.emission_by_bin().sum() for part in luminophores))
+    lamp = source(light)
+    lit = lamp.photons_per_m2_s > 0
+    nm, photons = lamp.wavelength_nm[lit], lamp.photons_per_m2_s[lit]
+    return Spectrum([*nm, nm[-1] + 1], [*photons / photons.sum(), 0.0])  # a spectrum has two points or more
+
+
+def bare(
+    cell: Cell, light: Light | None = None, perimeter_a_per_m2: float = 0.0, luminophores: tuple[Luminophore, ...] = ()
+) -> CellModel:
+    """The cell as it is, on its own. The light, one sun by default, is what a stack's thicknesses are optimised for.
+
+    With an absorption spectrum, that light, or else the luminophores' emission, also sets each junction's share.
+    """
     if cell.junctions is None:
         return _bare_diode(cell, perimeter_a_per_m2)
+    photons = None if cell.absorption_per_cm is None else _photons(light or _ONE_SUN, luminophores)
     if cell.junction_thickness != "optimised":
-        return stack(cell)
+        return stack(cell, None, photons)
     # The best division changes only with the logarithm of the current, so the traced current is not needed.
-    return stack(cell, max(bare_current_a_per_m2(cell, light or _ONE_SUN), 1.0))
+    return stack(cell, max(bare_current_a_per_m2(cell, light or _ONE_SUN), 1.0), photons)
 
 
 def _index(scenario: Scenario, layer: str | None, energy_ev: float) -> float:
@@ -133,4 +166,4 @@ def cell_model(scenario: Scenario, cell: Cell, group: Cell | None = None) -> Cel
         return _diode(cell, cell_emitter(cell).scaled(gain), perimeter * gain)
     if cell.voltage_model == "trapped_emission":
         return _diode(cell, _trapped(scenario, cell), perimeter)
-    return bare(cell, scenario.light, perimeter)
+    return bare(cell, scenario.light, perimeter, luminophores_for(scenario, cell))

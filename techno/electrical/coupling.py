@@ -1,7 +1,8 @@
 """Where light is absorbed in a stack of like junctions: the incident light, and the junctions' own luminescence.
 
 The model is that of D. Xia's thesis, sections 6.2 to 6.4: one absorption coefficient above the bandgap, one refractive
-index, and rays between a top and a bottom surface. Thicknesses are optical depths, αL.
+index, and rays between a top and a bottom surface. Thicknesses are optical depths, αL. With an absorption spectrum,
+each wavelength has a slab of its own depth.
 """
 
 import math
@@ -14,6 +15,9 @@ from techno.scenario.cell import Cell
 from techno.spectra.spectrum import Array
 
 _OPAQUE = 1e-14  # the transmittance that stands for an absorptance of 1, as in the thesis
+_DEPTHS = np.geomspace(1e-6, 8, 64)
+_ALIKE = (1e-5, 1e4)  # depths beyond these act alike
+_LOG_STEP = 0.2  # between the depths that stand for a spectrum; it moves a junction's share by under 0.2%
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(20)
 _NODES, _WEIGHTS = (_NODES + 1) / 2, _WEIGHTS / 2
 
@@ -66,17 +70,26 @@ class Slab:
         return np.asarray(self.index**2 * (np.diag(own) - direct - direct.T - reflected))
 
 
-@lru_cache(maxsize=32)
-def _slab(absorptance: float, index: float, top: str, bottom: str) -> Slab:
-    depth = -math.log1p(-min(absorptance, 1 - _OPAQUE))
+def cone_share(cell: Cell) -> float:
+    """The share of a Lambertian flux in air that lies within the cell's emission angle: Xia's ΔΩ/π."""
+    return math.sin(math.radians(cell.emission_angle_deg)) ** 2
+
+
+def optical_depth(cell: Cell) -> float:
+    """Of the whole absorber; with an absorption spectrum, at the design wavelength."""
+    return -math.log1p(-min(cell.absorptance, 1 - _OPAQUE))
+
+
+@lru_cache(maxsize=128)
+def _slab(depth: float, index: float, top: str, bottom: str, cone: float) -> Slab:
     # Nodes crowd toward grazing angles, which is where thin layers absorb. None straddles the critical angle.
-    critical = math.sqrt(1 - index**-2)
+    critical = math.sqrt(1 - cone * index**-2)
     lows, spans = np.array([[0.0], [critical]]), np.array([[critical], [1 - critical]])
     cosines = np.append(np.maximum(lows + spans * _NODES**2, 1e-9), 1.0)
     lambertian = 2 * cosines * np.append(spans * 2 * _NODES * _WEIGHTS, 0.0)
     count = cosines.size
     none, scatters = np.zeros((count, count)), np.outer(lambertian, np.ones(count))
-    at_top = np.diag(cosines < critical) if top == "flat" else scatters * (1 - index**-2)
+    at_top = np.diag(cosines < critical) if top == "flat" else scatters * (1 - cone * index**-2)
     at_bottom = {"substrate": none, "mirror": np.eye(count), "lambertian": scatters}[bottom]
     reflects = np.block([[at_top, none], [none, at_bottom]])
     through = np.diag(np.exp(-depth / cosines))
@@ -88,5 +101,35 @@ def _slab(absorptance: float, index: float, top: str, bottom: str) -> Slab:
     return Slab(depth, index, cosines, lambertian, bounces @ reflects, down, up, absorbed)
 
 
-def slab(cell: Cell) -> Slab:
-    return _slab(cell.absorptance, cell.refractive_index, cell.top_surface, cell.bottom_surface)
+def _surroundings(cell: Cell) -> tuple[float, str, str, float]:
+    return cell.refractive_index, cell.top_surface, cell.bottom_surface, cone_share(cell)
+
+
+def slab(cell: Cell, relative_absorption: float = 1.0) -> Slab:
+    return _slab(optical_depth(cell) * relative_absorption, *_surroundings(cell))
+
+
+@lru_cache(maxsize=16)
+def _passes(index: float, top: str, bottom: str, cone: float) -> Array:
+    """At each of _DEPTHS, how many normal passes would absorb as much as the light's real path does."""
+    return np.array([-math.log1p(-_slab(depth, index, top, bottom, cone).absorbed) / depth for depth in _DEPTHS])
+
+
+def absorptance(cell: Cell, wavelength_nm: Array) -> Array:
+    """Of a cell with an absorption spectrum: in one normal pass, or for a stack on all the passes that it allows."""
+    depth = optical_depth(cell) * cell.relative_absorption(wavelength_nm)
+    if cell.junctions is not None:
+        depth = depth * np.interp(np.log(np.maximum(depth, _DEPTHS[0])), np.log(_DEPTHS), _passes(*_surroundings(cell)))
+    return np.asarray(-np.expm1(-depth))
+
+
+def slabs(cell: Cell, relative_absorption: Array, weights: Array) -> list[tuple[float, Slab]]:
+    """A few slabs, with their weights, that stand for a spectrum. Wavelengths of like depth share their mean."""
+    depth = optical_depth(cell) * relative_absorption
+    group = np.unique(np.floor(np.log(depth.clip(*_ALIKE)) / _LOG_STEP), return_inverse=True)[1]
+    totals, moments = np.bincount(group, weights), np.bincount(group, weights * relative_absorption)
+    return [
+        (float(total), slab(cell, moment / total))
+        for total, moment in zip(totals, moments, strict=True)
+        if moment > 1e-9 * moments.sum()
+    ]

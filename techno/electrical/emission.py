@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from techno.arguments import checked, common_shape
+from techno.electrical.coupling import optical_depth
 from techno.electrical.quantum import active_eqe
 from techno.scenario.cell import Cell
 from techno.scenario.luminophore import Luminophore
@@ -64,8 +65,8 @@ def _log(values: Array) -> Array:
     return np.log(values, out=np.full(values.shape, NOTHING), where=values > 0)
 
 
-def _tabulated(absorptance: Array) -> Emitter:
-    """An absorptance on the wavelength grid, without the noise beyond its edge.
+def _log_believed(absorptance: Array) -> Array:
+    """The logarithm of an absorptance on the wavelength grid, without the noise beyond its edge.
 
     A black body at 300 K is 50 times brighter for each 0.1 eV less, so a floor of 0.1% would outshine the real edge.
     """
@@ -77,8 +78,23 @@ def _tabulated(absorptance: Array) -> Emitter:
         last = edge + int(noisy.argmax()) - 1
         tail = log_absorptance[last] - (_ENERGIES_EV[last] - _ENERGIES_EV[last:]) / _URBACH_EV
         log_absorptance[last:] = np.minimum(log_absorptance[last:], tail)
-    half_ev = float(_ENERGIES_EV[np.flatnonzero(absorptance >= peak / 2)[-1]])
-    return Emitter(_ENERGIES_EV, log_absorptance + np.log(_ENERGIES_EV**2 * _WIDTHS_EV), half_ev)
+    return log_absorptance
+
+
+def _tabulated(absorptance: Array) -> Emitter:
+    half_ev = float(_ENERGIES_EV[np.flatnonzero(absorptance >= absorptance.max() / 2)[-1]])
+    return Emitter(_ENERGIES_EV, _log_believed(absorptance) + np.log(_ENERGIES_EV**2 * _WIDTHS_EV), half_ev)
+
+
+def emitting_spectrum(cell: Cell) -> tuple[Array, Array]:
+    """A cell's relative absorption without its noise, and a black body's flux there over that above the bandgap."""
+    relative = cell.relative_absorption(NODES_NM)
+    one_pass = -np.expm1(-optical_depth(cell) * relative)
+    relative = relative * np.exp(_log_believed(one_pass) - _log(one_pass))
+    thermal_ev, gap_ev = VOLTS_PER_K * cell.temperature_k, cell.bandgap_ev
+    flux = _ENERGIES_EV**2 * _WIDTHS_EV * np.exp(np.minimum((gap_ev - _ENERGIES_EV) / thermal_ev, 300.0))
+    emits = relative > 0
+    return relative[emits], flux[emits] / (thermal_ev * (gap_ev**2 + 2 * gap_ev * thermal_ev + 2 * thermal_ev**2))
 
 
 def radiative_dark_current(wavelength_nm: ArrayLike, eqe: ArrayLike, *, temperature_k: ArrayLike = 300.0) -> Array:
@@ -122,7 +138,7 @@ def radiative_dark_current(wavelength_nm: ArrayLike, eqe: ArrayLike, *, temperat
 @lru_cache(maxsize=64)
 def cell_emitter(cell: Cell) -> Emitter:
     """A cell's active faces, for each unit of the cell's own area. Contacts neither absorb usefully nor emit."""
-    if isinstance(cell.eqe, float):
+    if isinstance(cell.eqe, float) and cell.absorption_per_cm is None:
         # Gauss-Laguerre nodes from the bandgap up are exact for a step, wherever it falls on the wavelength grid.
         thermal_ev = VOLTS_PER_K * cell.temperature_k
         energy_ev = cell.bandgap_ev + thermal_ev * _STEPS

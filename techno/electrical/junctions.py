@@ -13,13 +13,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from techno.arguments import checked, common_shape
-from techno.electrical.coupling import slab
-from techno.electrical.emission import BLACK_BODY_A_PER_M2_EV3, VOLTS_PER_K
+from techno.electrical.coupling import Slab, slab, slabs
+from techno.electrical.emission import BLACK_BODY_A_PER_M2_EV3, VOLTS_PER_K, emitting_spectrum
 from techno.electrical.iv import DARK_A_PER_M2, IVPoints
 from techno.electrical.planck import below_gap, log_flux
 from techno.jit import compiled
 from techno.scenario.cell import Cell
-from techno.spectra.spectrum import Array
+from techno.spectra.spectrum import Array, Spectrum
 
 _GOLDEN = (math.sqrt(5) - 1) / 2
 _FREE = 10  # thicknesses that are optimised one by one
@@ -176,13 +176,33 @@ class Stack:
         }
 
 
-def divided(cell: Cell, thicknesses: Array) -> Stack:
-    """The cell's stack, divided in proportion to the thicknesses."""
-    whole = slab(cell)
-    depths = thicknesses * (whole.depth / thicknesses.sum())
-    absorbed = np.diff(whole.absorbed_above(np.minimum(np.cumsum(depths), whole.depth)), prepend=0.0)
-    shares = np.maximum(absorbed, 1e-30) / absorbed.sum()
-    losses = whole.losses(depths, cell.internal_radiative_efficiency)
+@lru_cache(maxsize=16)
+def _spectral(cell: Cell, photons: Spectrum | None) -> tuple[list[tuple[float, Slab]], list[tuple[float, Slab]]]:
+    """Weighted slabs for the light that arrives, and for the luminescence. Without a spectrum each is the one slab.
+
+    Summing the losses over a thermal spectrum is exact in Boltzmann's approximation (Xia, eq. 6.3.5).
+    """
+    designed = [(1.0, slab(cell))]
+    if cell.absorption_per_cm is None:
+        return designed, designed
+    lit = slabs(cell, cell.relative_absorption(photons.wavelength_nm), photons.values) if photons else []
+    return lit or designed, slabs(cell, *emitting_spectrum(cell))
+
+
+def divided(cell: Cell, thicknesses: Array, photons: Spectrum | None = None) -> Stack:
+    """The cell's stack, divided in proportion to the thicknesses. `photons` arrive in each bin of wavelength."""
+
+    def depths_in(whole: Slab) -> Array:
+        return np.asarray(thicknesses * (whole.depth / thicknesses.sum()))
+
+    def absorbed_in(whole: Slab) -> Array:
+        return np.diff(whole.absorbed_above(np.minimum(np.cumsum(depths_in(whole)), whole.depth)), prepend=0.0)
+
+    (lit, emitting), depths = _spectral(cell, photons), depths_in(slab(cell))
+    absorbed = np.sum([weight * absorbed_in(each) for weight, each in lit], axis=0)
+    shares = np.maximum(absorbed / absorbed.sum(), 1e-30)
+    efficiency = cell.internal_radiative_efficiency
+    losses = np.sum([weight * each.losses(depths_in(each), efficiency) for weight, each in emitting], axis=0)
     circuit = _Circuit(
         by_light=np.linalg.solve(losses, shares),
         by_current=np.linalg.solve(losses, np.ones(depths.size)).astype(np.float64),
@@ -195,7 +215,7 @@ def divided(cell: Cell, thicknesses: Array) -> Stack:
     return Stack(depths, shares, circuit)
 
 
-def _optimised(cell: Cell, start: Array, light_a_per_m2: float) -> Stack:
+def _optimised(cell: Cell, start: Array, light_a_per_m2: float, photons: Spectrum | None) -> Stack:
     from scipy.optimize import minimize
 
     # The best factors on the starting thicknesses vary smoothly, except near the bottom, where the knots crowd.
@@ -203,7 +223,7 @@ def _optimised(cell: Cell, start: Array, light_a_per_m2: float) -> Stack:
     knots = np.unique(np.geomspace(1, start.size, _FREE).round()) - 1 if start.size > _FREE else places[::-1]
 
     def trial(log_factors: Array) -> Stack:
-        return divided(cell, start * np.exp(np.interp(places, knots, np.append(log_factors, 0.0))))
+        return divided(cell, start * np.exp(np.interp(places, knots, np.append(log_factors, 0.0))), photons)
 
     def loss(log_factors: Array) -> float:
         return -trial(log_factors).point(light_a_per_m2).power_w_per_m2 / (light_a_per_m2 * cell.bandgap_ev)
@@ -215,15 +235,18 @@ def _optimised(cell: Cell, start: Array, light_a_per_m2: float) -> Stack:
 
 
 @lru_cache(maxsize=64)
-def stack(cell: Cell, optimised_for_a_per_m2: float | None = None) -> Stack:
-    """The cell's stack. Given a photocurrent, its total thickness is divided for the most power at that current."""
+def stack(cell: Cell, optimised_for_a_per_m2: float | None = None, photons: Spectrum | None = None) -> Stack:
+    """The cell's stack. Given a photocurrent, its total thickness is divided for the most power at that current.
+
+    `photons` matter only with an absorption spectrum. Without them the light is at the design wavelength.
+    """
     assert cell.junctions is not None
     if cell.junction_thickness == "equal" or cell.junctions == 1:
-        return divided(cell, np.ones(cell.junctions))
+        return divided(cell, np.ones(cell.junctions), photons)
     matched = slab(cell).equally_absorbing(cell.junctions)
     if optimised_for_a_per_m2 is None:
-        return divided(cell, matched)
-    return _optimised(cell, matched, optimised_for_a_per_m2)
+        return divided(cell, matched, photons)
+    return _optimised(cell, matched, optimised_for_a_per_m2, photons)
 
 
 def junction_stack(
@@ -237,6 +260,7 @@ def junction_stack(
     series_resistance_ohm_cm2: ArrayLike = 0.0,
     shunt_resistance_ohm_cm2: ArrayLike = math.inf,
     temperature_k: ArrayLike = 300.0,
+    emission_angle_deg: ArrayLike = 90.0,
     top_surface: str = "flat",
     bottom_surface: str = "substrate",
     junction_thickness: str = "equal_absorption",
@@ -259,6 +283,8 @@ def junction_stack(
         The fraction of recombination that makes a photon, and the index that keeps that photon inside.
     series_resistance_ohm_cm2, shunt_resistance_ohm_cm2, temperature_k
         Of the whole stack.
+    emission_angle_deg
+        The half-angle, in air, of the cone through which luminescence can leave the top and light can enter it.
     top_surface, bottom_surface
         "flat" or "lambertian"; and "substrate", "mirror" or "lambertian".
     junction_thickness
@@ -282,11 +308,11 @@ def junction_stack(
         "bandgap_ev": bandgap_ev, "junctions": junctions, "absorptance": absorptance,
         "internal_radiative_efficiency": internal_radiative_efficiency, "refractive_index": refractive_index,
         "series_resistance_ohm_cm2": series_resistance_ohm_cm2, "shunt_resistance_ohm_cm2": shunt_resistance_ohm_cm2,
-        "temperature_k": temperature_k,
+        "temperature_k": temperature_k, "emission_angle_deg": emission_angle_deg,
     }  # fmt: skip
     given = {name: checked(name, value, infinite=name.startswith("shunt")) for name, value in numbers.items()}
     kind = {"top_surface": top_surface, "bottom_surface": bottom_surface, "junction_thickness": junction_thickness}
-    shape, template = common_shape(incident_a_per_m2=light, **given), Cell(layout="edge", bandgap_ev=1.0)
+    shape, template = common_shape(incident_a_per_m2=light, **given), Cell(layout="full", layer="air", bandgap_ev=1.0)
     solved = []
     for incident, *values in np.broadcast(light, *given.values()):
         fields = {name: float(value) for name, value in zip(given, values, strict=True) if value != math.inf}

@@ -11,6 +11,7 @@ import numpy as np
 from techno.cache import once
 from techno.electrical.bounds import band_sums, bands, concentration_limit, supply
 from techno.electrical.converters import bare_current_a_per_m2
+from techno.electrical.coupling import cone_share
 from techno.electrical.emission import VOLTS_PER_K, cell_emitter, luminophore_emitter
 from techno.electrical.operate import Electrical, Operating
 from techno.optics.collection import absorbed_by_wavelength
@@ -58,8 +59,8 @@ def _pump(luminophore: Luminophore, layer: Layer, light: Light, temperature_k: f
 
 
 @lru_cache(maxsize=64)
-def _most_pce(light: Light, count: int, temperature_k: float) -> float:
-    table = bands(light, count > 1, temperature_k)
+def _most_pce(light: Light, count: int, temperature_k: float, cone: float) -> float:
+    table = bands(light, count > 1, temperature_k, ere=1 / cone)
     return table.best(count, table.power_w_per_m2)[0] / light.power_w_per_m2()
 
 
@@ -73,6 +74,11 @@ class Limits(Outcome):
     def _temperature_k(self) -> float:
         return min(cell.temperature_k for cell in self.scenario.cells.values())
 
+    @property
+    def _cone(self) -> float:
+        """A narrower cone of emission lowers an ideal cell's dark current, and so raises the limit."""
+        return min(map(cone_share, self.scenario.cells.values()))
+
     def _pumped(self) -> dict[str, _Pumped]:
         scenario = self.scenario
         return {
@@ -81,7 +87,7 @@ class Limits(Outcome):
         }
 
     def _pce(self) -> float:
-        return _most_pce(self.scenario.light, len(self.scenario.cells), self._temperature_k)
+        return _most_pce(self.scenario.light, len(self.scenario.cells), self._temperature_k, self._cone)
 
     @once
     def _absorbed_pce(self) -> float:
@@ -90,7 +96,7 @@ class Limits(Outcome):
         lamp = source(light).photons_per_m2_s
         absorbed = np.zeros(lamp.size)
         absorbed[: trace.incident_share.size] = CHARGE_C * lamp.sum() * absorbed_by_wavelength(trace)
-        table = bands(light, count > 1, self._temperature_k)
+        table = bands(light, count > 1, self._temperature_k, ere=1 / self._cone)
         taken = band_sums(absorbed[supply(light).colours], table.last_bins, count > 1)
         share = np.minimum(taken / np.maximum(table.current_a_per_m2, 1e-200), 1.0)
         return table.best(count, share * table.power_w_per_m2)[0] / light.power_w_per_m2()

@@ -1,16 +1,15 @@
 """The electrical step: each set of cells, or each series circuit, at its own maximum power point."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from techno.electrical.emission import cell_emitter
+from techno.electrical.cell_warnings import cell_notes, cell_warnings
 from techno.electrical.iv import CellModel, IVPoints
 from techno.electrical.photocurrents import Rated
-from techno.electrical.quantum import spectrum_shift_ev
 from techno.outcome import Absent, Outcome, Value
 from techno.scenario import Scenario
 from techno.scenario.cell import Cell
@@ -23,10 +22,6 @@ if TYPE_CHECKING:
     from techno.electrical.terminals import Terminals
 
 _MA_PER_CM2 = 0.1  # in one A/m²
-_CONVENTIONS = {
-    "aperture": "its dark current is counted over the whole aperture, so concentration adds no voltage",
-    "trapped_emission": "its dark current is only the emission that escapes, which can overstate the voltage",
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -147,23 +142,15 @@ class Electrical(Outcome):
             most = stacked_limit(count, geometric_gain=math.inf, light=self.scenario.light).pce
             cause = f"is above {most:.1%}, the detailed-balance limit of {count} bandgap(s) under this light"
             return (f"known.pce: {self.pce:.1%} {cause}",) if self.pce > most else ()
-        lines = [f"cells.{name}: {line}" for name, each in self.cells.items() for line in _cell_warnings(each)]
+        lines = [f"cells.{name}: {line}" for name, each in self.cells.items() for line in cell_warnings(each)]
         return (*lines, *(line for terminals in self.circuits for line in terminals.warnings()))
 
     def notes(self) -> tuple[str, ...]:
         if not self.cells:
             return ("The efficiency is known.pce, as given; the cells were not modelled.",)
-        lines = []
-        for name, each in self.cells.items():
-            if each.cell.voltage_model in _CONVENTIONS:
-                lines.append(f"cells.{name}: {_CONVENTIONS[each.cell.voltage_model]}.")
-            if each.cell.junctions and each.cell.material:
-                lines.append(
-                    f"cells.{name}: a junction stack uses internal_radiative_efficiency in place of ere and ideality, "
-                    "and the material's EQE is multiplied by the stack's absorptance."
-                )
-            if shift_ev := spectrum_shift_ev(each.cell):
-                lines.append(f"cells.{name}: the material's EQE is moved by {shift_ev:+.3g} eV, with the bandgap.")
+        lines = [
+            f"cells.{name}: {line}" for name, each in self.cells.items() for line in cell_notes(self.scenario, each)
+        ]
         for names in in_circuits(self.scenario.cells):
             count = sum(self.cells[name].cell.in_series for name in names)
             lines.append(
@@ -171,26 +158,6 @@ class Electrical(Outcome):
                 "metrics and the J-V curve are for one group of a set; the circuit metrics are at the terminals."
             )
         return tuple(lines)
-
-
-def _cell_warnings(each: Operating) -> Iterator[str]:
-    cell, point = each.cell, each.point
-    if (each.light_a_per_m2 if each.alone else point.jsc_a_per_m2) == 0:
-        yield "no current, because none of the traced light that these cells can convert reaches an active face"
-        return
-    if cell.junctions is not None:
-        return  # the full Planck integral keeps each junction below its bandgap
-    if point.voc_v > cell.bandgap_ev:
-        yield (
-            f"the open-circuit voltage, {point.voc_v:.3f} V, is above the {cell.bandgap_ev:g} eV bandgap; "
-            "no real cell gives this, so the power is overstated"
-        )
-    edge_ev = cell_emitter(cell).edge_ev
-    if abs(edge_ev - cell.bandgap_ev) > 0.15:
-        yield (
-            f"the EQE ends at {edge_ev:.2f} eV, far from bandgap_ev = {cell.bandgap_ev:g}; "
-            "current and voltage follow the EQE, and the bandgap has no effect on them"
-        )
 
 
 def _in_circuit(each: Operating, name: str, terminals: "Terminals") -> Operating:

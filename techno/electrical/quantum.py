@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from techno.arguments import checked, common_shape
-from techno.electrical.coupling import slab
+from techno.electrical.coupling import absorptance, slab
 from techno.errors import refuse, shown, suggest
 from techno.scenario.cell import Cell
 from techno.scenario.shape import sample, sample_share
@@ -96,6 +96,8 @@ def active_eqe(cell: Cell, wavelength_nm: Array, width_nm: Array) -> Array:
     shift_ev = spectrum_shift_ev(cell)
     measured_nm = HC_EV_NM / np.maximum(HC_EV_NM / wavelength_nm - shift_ev, 1e-3) if shift_ev else wavelength_nm
     eqe = np.minimum(cell.eqe_factor * sample(cell.eqe, measured_nm, 0.0), _unreflected(cell, wavelength_nm))
+    if cell.absorption_per_cm is not None:
+        return np.asarray(eqe * absorptance(cell, wavelength_nm))
     if cell.junctions is not None:
         eqe = eqe * slab(cell).absorbed
     elif not isinstance(cell.eqe, float):

@@ -21,14 +21,14 @@ def _stray_light(scenario: "Scenario", cell: Cell) -> Iterator[str]:
         yield "the moving sun of a site"
     if scenario.device.edges == "diffuse":
         yield "diffuse edges"
-    if getattr(scenario.device, "shape", "") == "rod":
+    if scenario.device.shape == "rod":
         yield "a rod"
     yield from (f"luminophores.{name}" for name, part in scenario.luminophores.items() if part.optical_density)
     yield from (f"coatings.{name}" for name, part in scenario.coatings.items() if part.kind == "diffuse")
     for name, layer in scenario.layers.items():
         if layer.scattering_per_cm != 0 or layer.surface_loss:
             yield f"scattering in layers.{name}"
-        if getattr(layer, "profile", "flat") != "flat":
+        if layer.profile != "flat":
             yield f"the curved layers.{name}"
 
 

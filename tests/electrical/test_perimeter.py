@@ -91,3 +91,17 @@ def test_the_bare_cells_have_the_same_cut_edges():
 def test_a_stack_of_junctions_refuses_it():
     with pytest.raises(techno.InputError, match=r"perimeter_current_na_per_cm.*allowed with junctions: 0"):
         scenario(bandgap_ev=1.4, junctions=2, perimeter_current_na_per_cm=1)
+
+
+def test_a_built_in_shunt_that_rules_a_small_plate_is_a_warning():
+    """Invariant: the loss that it states is what taking the shunt away gives back."""
+    plate = techno.load("lab-plate").replace({"cells.main.material": "silicon-cut", "trace.photons": 3000})
+    shunted, own, sound = (
+        techno.evaluate(plate.replace({"cells.main.shunt_resistance_ohm_cm2": ohm_cm2}), "electrical.pce")
+        for ohm_cm2 in (None, 134, 1e12)
+    )
+    loss = 1 - shunted["electrical.pce"] / sound["electrical.pce"]
+    assert [line for line in shunted.warnings if f"silicon-cut, 134 Ω cm², takes {loss:.0%} of the power" in line]
+    outdoors = plate.replace({"site": {}, "light.irradiance_w_per_m2": 4000})
+    assert any("under a third of that light" in line for line in techno.evaluate(outdoors, "electrical.pce").notes)
+    assert not own.warnings and own["electrical.pce"] == shunted["electrical.pce"]
