@@ -8,35 +8,28 @@ from typing import Any
 import numpy as np
 from plotly.graph_objects import Figure
 
-from techno.charts.style import BLUE, GREY, HEAT, ORANGE, PURPLE, axis, expect, faded, figure, literal, titled
+from techno.charts.style import BLUE, GREY, HEAT, ORANGE, axis, expect, faded, figure, literal, titled
+from techno.charts.views import CELL_COLOURS, MARKERS, drawn
 from techno.errors import refuse
 from techno.model import Result
+from techno.optics import sketch
 from techno.optics.driver import Progress
 from techno.optics.pictures import Ray, collection_map, rays
+from techno.optics.tracks import colour_of
 from techno.scenario import Scenario
 from techno.scenario.cell import Cell
-from techno.scenario.geometry import covers, grid_pitch_mm
+from techno.scenario.geometry import covers, grid_pitch_mm, is_curved
 from techno.scenario.shape import sample
 from techno.spectra.spectrum import Array
 
 _WIDTH, _HEIGHT, _AIR = 100.0, 30.0, 7.0  # of the drawn stack, and of the air above and below it
 _CELL_PLACES = (12.0, 31.0, 50.0, 69.0, 88.0)
-_CELL_COLOURS = ("#2456b3", PURPLE, "#177f8a")
 _MOST_LABELS = 12
 _BINS = 24
 _ARROW = {"symbol": "arrow", "angleref": "previous", "opacity": 1, "line": {"width": 0}}
 # How many photons of each fate are drawn, if so many are found.
 _HEAT = ("luminophore", "host", "coating", "edge_treatment")
 _WANTED = {"cell": 3, "back": 3, "front": 2, "edge": 2} | dict.fromkeys(_HEAT, 1)
-_RAINBOW_NM = (400, 460, 500, 545, 585, 620, 680, 800)
-_RAINBOW = np.array([
-    (140, 80, 220), (60, 110, 240), (30, 180, 190), (70, 185, 70),
-    (235, 190, 30), (245, 120, 30), (230, 50, 45), (195, 45, 95),
-])  # fmt: skip
-
-
-def _colour_of(wavelength_nm: float) -> str:
-    return "#" + "".join(f"{round(np.interp(wavelength_nm, _RAINBOW_NM, band)):02x}" for band in _RAINBOW.T)
 
 
 @dataclass(frozen=True)
@@ -137,7 +130,7 @@ def _edges_drawn(cell: Cell) -> set[float]:
 def _cell_boxes(scenario: Scenario, faces: Array) -> Iterator[dict[str, Any]]:
     names = list(scenario.layers)
     for number, cell in enumerate(scenario.cells.values()):
-        colour = _CELL_COLOURS[number % len(_CELL_COLOURS)]
+        colour = CELL_COLOURS[number % len(CELL_COLOURS)]
         top, back = faces[names.index(cell.layer) :][:2] if cell.layer else (0.0, _HEIGHT)
         if cell.layout == "edge":
             covered = [depths for name, depths in zip(names, pairwise(faces), strict=True) if covers(cell, name)]
@@ -150,8 +143,8 @@ def _cell_boxes(scenario: Scenario, faces: Array) -> Iterator[dict[str, Any]]:
             yield from (_box(x - 2, x + 2, back, back + 1.2, colour) for x in _CELL_PLACES)
 
 
-def _marks(name: str, points: list[tuple[float, float]], **marker: Any) -> dict[str, Any]:
-    x, y = zip(*points, strict=True)
+def _marks(name: str, points: list[tuple[float, float]]) -> dict[str, Any]:
+    (x, y), marker = zip(*points, strict=True), MARKERS[name]
     return {"type": "scatter", "mode": "markers", "name": name, "x": x, "y": y, "marker": marker, "hoverinfo": "name"}
 
 
@@ -162,7 +155,7 @@ def _path_traces(paths: list[_Path]) -> Iterator[dict[str, Any]]:
         emissions += [(path.x[turn], path.depth[turn]) for turn in turns[1:-1]]
         for start, end in pairwise(turns):
             wavelength_nm, leaves = path.wavelength_nm[end], end == turns[-1] and path.fate in ("front", "back")
-            colour, sizes = _colour_of(wavelength_nm), [0] * (end - start) + [9 * leaves]
+            colour, sizes = colour_of(wavelength_nm), [0] * (end - start) + [9 * leaves]
             yield {
                 "type": "scatter", "mode": "lines+markers", "showlegend": False, "hoverinfo": "name",
                 "x": path.x[start : end + 1], "y": path.depth[start : end + 1],
@@ -171,15 +164,17 @@ def _path_traces(paths: list[_Path]) -> Iterator[dict[str, Any]]:
             }  # fmt: skip
     ends = [((path.x[-1], path.depth[-1]), path.fate) for path in paths]
     if emissions:
-        yield _marks("Re-emitted", emissions, color=ORANGE, size=8, line={"color": "white", "width": 1})
+        yield _marks("Re-emitted", emissions)
     if collected := [point for point, fate in ends if fate == "cell"]:
-        yield _marks("Reaches a cell", collected, color="#f7c531", size=12, symbol="star")
+        yield _marks("Reaches a cell", collected)
     if lost := [point for point, fate in ends if fate in _HEAT]:
-        yield _marks("Lost as heat", lost, color=GREY, size=8, symbol="x")
+        yield _marks("Lost as heat", lost)
 
 
 def cross_section(result: Result) -> Figure:
-    """The stack from the side, with its cells and a few traced photons of each fate. It is not to scale.
+    """The stack from the side, with its cells and a few traced photons of each fate.
+
+    A rectangle's is schematic. That of any other shape, or of a device with polygon cells, is a true cut in mm.
 
     Parameters
     ----------
@@ -197,9 +192,11 @@ def cross_section(result: Result) -> Figure:
     scenario = result.scenario
     if not scenario.layers:
         raise refuse("layers", "missing; a cross-section needs at least one")
+    if sketch.is_shaped(scenario):
+        return drawn(sketch.section(scenario), list(scenario.cells))
     thickness_mm = np.array([layer.thickness_mm for layer in scenario.layers.values()])
-    drawn = np.maximum((thickness_mm / thickness_mm.max()) ** 0.2, 0.4)
-    faces = np.append(0.0, np.cumsum(drawn)) * _HEIGHT / drawn.sum()
+    heights = np.maximum((thickness_mm / thickness_mm.max()) ** 0.2, 0.4)
+    faces = np.append(0.0, np.cumsum(heights)) * _HEIGHT / heights.sum()
     # The beam is turned into the page as well, and leans left if it travels toward -x.
     angle_deg = scenario.light.angle_deg * np.copysign(1, np.cos(np.radians(scenario.light.azimuth_deg)))
     traced = [_flattened(ray, thickness_mm, faces, angle_deg) for ray in rays(scenario, 600, 30)]
@@ -224,16 +221,22 @@ def cross_section(result: Result) -> Figure:
     return titled(drawing, "Cross-section", caption)
 
 
+def plan(result: Result) -> Figure:
+    """The device from the sun, with its cells and a few traced photons. An endless one is drawn as one repeat."""
+    expect(result, Result)
+    if not result.scenario.layers:
+        raise refuse("layers", "missing; a plan needs at least one")
+    return drawn(sketch.plan(result.scenario), list(result.scenario.cells))
+
+
 def collection(scenario: Scenario, progress: Progress | None = None) -> Figure:
     """For a scenario with cells. A grid that is too fine to see on the whole device is shown as one of its tiles."""
     device, (first, *others) = scenario.device, scenario.cells.values()
     tile = first.layout == "grid" and not others
-    tile = tile and (
-        device.edges == "periodic" or _BINS * grid_pitch_mm(first) < 4e3 * min(device.width_m, device.height_m)
-    )
-    table = collection_map(
-        scenario.replace({"device.edges": "periodic"}) if tile else scenario, _BINS, progress=progress
-    )
+    tile = tile and not is_curved(device, scenario.layers)
+    tile = tile and (device.outline.endless or _BINS * grid_pitch_mm(first) < 4e3 * device.outline.narrowest_m)
+    endless = {"device.shape": "rectangle", "device.edges": "periodic"}
+    table = collection_map(scenario.replace(endless) if tile else scenario, _BINS, progress=progress)
     grid = table.pivot(index="y_mm", columns="x_mm", values="collected")
     heat = {
         "type": "heatmap", "x": grid.columns, "y": grid.index, "z": 100 * grid.to_numpy(), "colorscale": HEAT,

@@ -3,7 +3,7 @@
 import io
 import math
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -14,6 +14,7 @@ from techno.spectra.spectrum import Array
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 _WIDTH_MM, _PLOT_MM, _ROW_MM, _MM_PER_INCH = 85.0, 56.0, 3.8, 25.4
 # Okabe and Ito's colours, which stay apart for colour-blind readers. Dashes and markers repeat the distinction.
@@ -106,19 +107,34 @@ def _bars(axes: "Axes", plot: Plot) -> tuple[list[Any], float]:
     return handles, 14 + _ROW_MM * max(heights.sum(), 6)
 
 
+def legend(figure: "Figure", handles: Sequence[Any], labels: Sequence[str]) -> float:
+    """Put one above the plot if there is more than one thing to name, and give its height in mm."""
+    if len(labels) < 2:
+        return 0.0
+    rows = math.ceil(len(labels) / max(_LEGEND_LETTERS // (max(map(len, labels)) + 6), 1))
+    figure.legend(handles, labels, loc="outside upper center", ncols=math.ceil(len(labels) / rows))
+    return _ROW_MM * rows
+
+
 def draw(plot: Plot) -> dict[str, bytes]:
-    """The bytes of an SVG and of a PDF file, by ending. Pyplot is not used, and the caller's settings are restored."""
+    def paint(figure: "Figure") -> float:
+        handles, height_mm = (_bars if plot.kind == "bars" else _lines)(figure.add_subplot(), plot)
+        return height_mm + legend(figure, handles, [each.label for each in plot.series])
+
+    return painted(paint)
+
+
+def painted(paint: Callable[["Figure"], float]) -> dict[str, bytes]:
+    """The bytes of an SVG and of a PDF file, by ending, of a figure whose painter gives its height in mm.
+
+    Pyplot is not used, and the caller's settings are restored.
+    """
     from matplotlib import style
     from matplotlib.figure import Figure
 
     with style.context(["default", _STYLE]):
         figure = Figure(layout="constrained")
-        handles, height_mm = (_bars if plot.kind == "bars" else _lines)(figure.add_subplot(), plot)
-        if len(labels := [each.label for each in plot.series]) > 1:
-            rows = math.ceil(len(labels) / max(_LEGEND_LETTERS // (max(map(len, labels)) + 6), 1))
-            figure.legend(handles, labels, loc="outside upper center", ncols=math.ceil(len(labels) / rows))
-            height_mm += _ROW_MM * rows
-        figure.set_size_inches(_WIDTH_MM / _MM_PER_INCH, height_mm / _MM_PER_INCH)
+        figure.set_size_inches(_WIDTH_MM / _MM_PER_INCH, paint(figure) / _MM_PER_INCH)
         drawn = {}
         for ending, date in (("svg", "Date"), ("pdf", "CreationDate")):
             figure.savefig(file := io.BytesIO(), format=ending, metadata={date: None})

@@ -12,6 +12,7 @@ from techno.errors import refuse
 from techno.files.export import tables_bytes
 from techno.files.folder import check_folder, write_folder
 from techno.model import evaluate
+from techno.optics import sketch
 from techno.optics.driver import Progress
 from techno.optics.edges import has_outlets, optics_only
 from techno.paper import plots
@@ -21,6 +22,7 @@ from techno.paper.lamp import lamp_mismatch, read_reference
 from techno.paper.measured import Curve, Measured, read_measured
 from techno.paper.reporting import reported_metrics, reporting_table
 from techno.paper.spot import eqe_by_distance, line_of
+from techno.paper.views import draw_view, view_table
 from techno.scenario import Scenario
 from techno.scenario.light import Light
 from techno.scenario.root import check_scenario
@@ -153,11 +155,16 @@ def write_figures(
     for name, plot in shown.items():
         files |= {f"{name}.{ending}": data for ending, data in draw(plot).items()}
         files[f"{name}.csv"] = tables_bytes({name: plot.table()}, ".csv")
+    captions = {name: plot.caption for name, plot in shown.items()}
+    for name, make in {"section": sketch.section, "plan": sketch.plan}.items() if sketch.is_shaped(device) else ():
+        view = make(device)
+        files |= {f"{name}.{ending}": data for ending, data in draw_view(view, list(device.cells)).items()}
+        files[f"{name}.csv"], captions[name] = tables_bytes({name: view_table(view)}, ".csv"), view.caption
     table, warnings = reporting_table(result, measured, mismatch, set_with), list(dict.fromkeys(warnings))
     files["reporting-table.csv"] = tables_bytes({"table": table}, ".csv")
     files["captions.txt"] = _text(
         {
-            "Figures": (f"{name}: {plot.caption}" for name, plot in shown.items()),
+            "Figures": (f"{name}: {caption}" for name, caption in captions.items()),
             "Checks of the measurements": (each.message for each in checks.values()),
             "Warnings": warnings,
             "Assumptions": (*result.notes, *(measured.jv.assumptions if measured.jv else ())),

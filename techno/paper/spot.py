@@ -1,5 +1,7 @@
 """A device's response to a spot of light, against the spot's distance from an edge or from a cell."""
 
+import math
+from collections.abc import Iterable
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -10,13 +12,15 @@ from techno.arguments import checked, checked_number
 from techno.electrical.current import electrons
 from techno.errors import refuse, shown, suggest
 from techno.optics.driver import Progress
-from techno.optics.edges import Outlet, by_side, mean_nm, optics_only
+from techno.optics.edges import Outlet, by_side, mean_nm, optics_only, side_label
 from techno.optics.result import TraceResult
+from techno.optics.sketch import is_shaped
 from techno.optics.traces import trace
 from techno.scenario import Scenario
 from techno.scenario.cell import Cell
 from techno.scenario.geometry import grid_pitch_mm
-from techno.scenario.outline import SIDES
+from techno.scenario.outline import SIDES, Corners, Outline, box_corners, segments
+from techno.scenario.plan import corners_of, holds
 from techno.scenario.root import check_scenario
 from techno.spectra.grid import MAX_NM, MIN_NM, NODES_NM
 from techno.spectra.spectrum import Array
@@ -45,10 +49,34 @@ def _size_mm(scenario: Scenario) -> Array:
 
 
 def _sides_with_cells(scenario: Scenario) -> list[str]:
-    return [side for cell in scenario.cells.values() if cell.layout == "edge" for side in cell.sides]
+    listed = (side for cell in scenario.cells.values() if cell.layout == "edge" for side in cell.sides)
+    return [side for side in listed if scenario.device.outline.length_m([side])]
+
+
+def _ahead_mm(start_mm: Array, direction: Array, polygons: Iterable[Corners]) -> tuple[float, int]:
+    """How far a line runs to the first side that it meets, and that side's place among all of theirs."""
+    ends = np.array([side for corners in polygons for side in segments(corners)]) - start_mm
+    along, across = ends @ direction, ends @ [-direction[1], direction[0]]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        met = along[:, 0] + np.diff(along)[:, 0] * across[:, 0] / -np.diff(across)[:, 0]
+    met = np.where((across.prod(axis=1) <= 0) & (met > 1e-6), met, np.inf)
+    return float(met.min()), int(met.argmin())
+
+
+def _off_side(corners: Corners, among: Iterable[int]) -> tuple[Array, Array]:
+    """The middle of the longest of some of a polygon's sides, and its outward normal."""
+    ends = np.array(list(segments(corners)))
+    longest = max(among, key=lambda index: math.dist(*ends[index]))
+    return ends[longest].mean(axis=0), np.array(Outline(0, 0, False, "polygon", corners).normals[longest])
 
 
 def _from_side(scenario: Scenario, side: str) -> Line:
+    if (outline := scenario.device.outline).shape == "polygon":
+        start_mm, outward = _off_side(outline.corners_mm, outline.chosen([side]))
+        room_mm, far = _ahead_mm(start_mm, -outward, [outline.corners_mm])
+        reach_mm = room_mm / (2 if far in outline.chosen(_sides_with_cells(scenario)) else 1)
+        origin = f"the {side} edge" if side in SIDES else side_label(side)
+        return Line(origin, side_label(side), start_mm, -outward, reach_mm, room_mm)
     size_mm, axis, inward = _size_mm(scenario), int(side in ("bottom", "top")), 1 if side in ("left", "bottom") else -1
     direction = inward * np.eye(2)[axis]
     reach_mm = size_mm[axis] / (2 if _OPPOSITE[side] in _sides_with_cells(scenario) else 1)
@@ -64,8 +92,27 @@ def _boxes_mm(cell: Cell, size_mm: Array) -> Array:
     return np.array([[x + shift, y, cell.size_mm, cell.size_mm] for shift in (0, pitch_mm, -pitch_mm)])
 
 
+def _from_shaped_cell(scenario: Scenario) -> Line | None:
+    """From the longest side of the cell nearest the middle, if that leads anywhere, and otherwise of the next."""
+    outline, size_mm = scenario.device.outline, _size_mm(scenario)
+    grids = (box for cell in scenario.cells.values() if cell.size_mm for box in _boxes_mm(cell, size_mm).tolist())
+    pieces = [piece for cell in scenario.cells.values() for piece in cell.pieces_mm]
+    pieces += [corners for box in grids if holds(outline, corners := box_corners(*box))]
+    middle_mm = np.reshape(outline.bounds_mm, (2, 2)).mean(axis=0)
+    for piece in sorted(pieces, key=lambda corners: math.dist(np.mean(corners, axis=0), middle_mm))[:_POINTS]:
+        corners = tuple(dict.fromkeys(piece))  # an upright cell has two
+        start_mm, direction = _off_side(corners, range(len(corners)))
+        room_mm = _ahead_mm(start_mm, direction, [corners_of(outline)])[0]
+        reach_mm = min(_ahead_mm(start_mm, direction, pieces)[0] / 2, room_mm)
+        if reach_mm > 1e-3 and holds(outline, (tuple(start_mm + direction * min(room_mm, 1e9) / 2),)):
+            return Line("the rim of a cell", None, start_mm, direction, reach_mm, room_mm)
+    return None
+
+
 def _from_cell(scenario: Scenario) -> Line | None:
     """From the long side of the cell nearest the middle, toward the more distant end of the device."""
+    if is_shaped(scenario):
+        return _from_shaped_cell(scenario)
     size_mm = _size_mm(scenario)
     boxes = np.concatenate([np.empty((0, 4)), *(_boxes_mm(cell, size_mm) for cell in scenario.cells.values())])
     if not len(boxes):
@@ -89,7 +136,21 @@ def line_of(scenario: Scenario, side: str | None = None) -> Line | None:
     sides = _sides_with_cells(scenario)
     if side is None and not sides and (line := _from_cell(scenario)):
         return line
-    return None if scenario.device.outline.endless else _from_side(scenario, side or next(iter(sides), "left"))
+    outline = scenario.device.outline
+    first = next(side for side in (*sides, *SIDES) if outline.length_m([side]))
+    return None if outline.endless else _from_side(scenario, side or first)
+
+
+def _fitting_mm(outline: Outline, line: Line, radius_mm: float) -> tuple[float, float]:
+    """The least and the greatest distance at which a spot lies wholly on the device."""
+    least, most = radius_mm if line.side else 0.0, line.room_mm - radius_mm
+    if outline.shape not in ("disc", "polygon"):
+        return least, most
+    places = np.linspace(least, most, 101).tolist()
+    fitting = [mm for mm in places if holds(outline, (tuple(line.start_mm + mm * line.direction),), radius_mm)]
+    if not fitting:
+        raise refuse("diameter_mm", f"a spot {2 * radius_mm:g} mm across does not fit beside {line.origin}")
+    return fitting[0], fitting[-1]
 
 
 def usual_wavelength_nm(scenario: Scenario) -> float:
@@ -99,6 +160,14 @@ def usual_wavelength_nm(scenario: Scenario) -> float:
         for part in scenario.luminophores.values()
     )
     return scenario.light.wavelength_nm or next(stated, 550.0)
+
+
+def _is_at(outlet: Outlet, line: Line, outline: Outline) -> bool:
+    """On a polygon, one side goes by a name and by a number."""
+    if outline.shape != "polygon" or line.side is None:
+        return outlet.side == line.side
+    own, asked = (set(outline.chosen([label.split()[-1]])) for label in (outlet.side, line.side))
+    return bool(own & asked)
 
 
 def _row(split: Scenario, outlets: list[Outlet], traced: TraceResult) -> dict[str, float]:
@@ -147,6 +216,7 @@ def eqe_by_distance(
         Of the spot. By default a tenth of that way, and at most 2 mm.
     side
         "left", "right", "bottom" or "top". By default the first that carries cells, or else the left.
+        A polygon's side may also be given by its number, as text. Of several with one name, the longest is taken.
     threads, progress
         As for `techno.evaluate`.
 
@@ -172,12 +242,14 @@ def eqe_by_distance(
     import pandas as pd
 
     check_scenario(scenario)
-    if side not in (None, *SIDES):
-        raise refuse("side", f"found {shown(side)}; {suggest(str(side), SIDES)}")
+    outline = scenario.device.outline
+    known = [name for name in SIDES if outline.length_m([name])] + [str(n + 1) for n in range(len(outline.facing))]
+    if side not in (None, *known):
+        raise refuse("side", f"found {shown(side)}; {suggest(str(side), known)}")
     if not (line := line_of(scenario, side)):
         raise refuse("device.edges", "an endless device has no edge to measure a distance from")
     split, outlets = by_side(optics_only(scenario))
-    outlets = [outlet for outlet in outlets if outlet.side == line.side]
+    outlets = [outlet for outlet in outlets if _is_at(outlet, line, outline)]
     if not (split.cells or outlets):
         raise refuse("cells", "missing; a spot's response needs cells or bare edges")
     narrowest_mm = min(line.reach_mm, *_size_mm(scenario))
@@ -186,9 +258,11 @@ def eqe_by_distance(
     else:
         checked_number("diameter_mm", diameter_mm, ge=1e-6, le=min(line.room_mm, *_size_mm(scenario)))
     radius_mm = diameter_mm / 2
+    least_mm, most_mm = _fitting_mm(outline, line, radius_mm)
     if distance_mm is None:
-        distance_mm = np.linspace(radius_mm, max(min(line.reach_mm, line.room_mm - radius_mm), radius_mm), _POINTS)
-    distances = checked("distance_mm", distance_mm, ge=radius_mm if line.side else 0, le=line.room_mm - radius_mm)
+        first_mm = max(least_mm, radius_mm)
+        distance_mm = np.linspace(first_mm, max(min(line.reach_mm, most_mm), first_mm), _POINTS)
+    distances = checked("distance_mm", distance_mm, ge=least_mm, le=most_mm)
     chosen_nm = usual_wavelength_nm(scenario) if wavelength_nm is None else wavelength_nm
     lines_nm = checked("wavelength_nm", chosen_nm, ge=MIN_NM, le=MAX_NM)
     spots = [(float(nm), float(mm)) for nm in lines_nm.flat for mm in distances.flat]
