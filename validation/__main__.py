@@ -9,6 +9,7 @@ from validation import (
     claims,
     closed_forms,
     codes,
+    converters,
     finance,
     life_cycle,
     line,
@@ -33,12 +34,13 @@ _SOURCES = """\
 - R. Bose, *Raytrace Simulations and Experimental Studies of Luminescent Solar Concentrators*, thesis, Imperial
   College, 2014. Its inputs and results were read from pvtrace's `examples/Validation.ipynb` (BSD 3-clause licence,
   copyright 2020 Daniel Farrell).
-- D. Xia, *Detailed Balance Modeling of Monochromatic Photovoltaic Power Conversion*, thesis, University of Ottawa."""
+- D. Xia, *Detailed Balance Modeling of Monochromatic Photovoltaic Power Conversion*, thesis, University of Ottawa.
+- Papatryfonos et al. 2021, doi:10.1063/5.0039631, as listed by refractiveindex.info."""
 
 
 def build(photons: int = FULL_PHOTONS) -> Page:
     body = Page(photons)
-    checks = tracers, plates, closed_forms, codes, yields, finance
+    checks = tracers, plates, closed_forms, converters, codes, yields, finance
     for part in (*checks, measured, calibration, claims, line, life_cycle):
         print(part.__name__, file=sys.stderr)
         part.write(body)
