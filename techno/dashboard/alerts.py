@@ -6,9 +6,9 @@ from functools import partial
 
 import streamlit as st
 
-from techno.dashboard import wording
 from techno.dashboard.session import attempt, workspace
 from techno.errors import InputError
+from techno.report import wording
 from techno.scenario import Scenario
 from techno.scenario.remedies import InputWarning, Remedy
 

@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 import streamlit as st
+from plotly.graph_objects import Figure
 
 from techno.cache import Cache
-from techno.dashboard import caps, charting, wording
+from techno.dashboard import caps, charting
 from techno.dashboard.alerts import listed as listed
 from techno.dashboard.alerts import plain as plain
 from techno.dashboard.alerts import problems as problems
@@ -15,7 +16,7 @@ from techno.dashboard.alerts import warnings as warnings
 from techno.dashboard.session import workspace
 from techno.errors import InputError
 from techno.model import Result, evaluate
-from techno.report import markup
+from techno.report import markup, wording
 from techno.report.contents import Topic
 from techno.report.markup import Chart
 from techno.scenario import Scenario
@@ -23,7 +24,7 @@ from techno.scenario import Scenario
 chart = charting.chart
 # These hold what follows from a scenario's content alone, so visitors can share them and learn nothing.
 _results: Cache[Result] = Cache(64)
-_charts: Cache[tuple[Chart, ...]] = Cache(32)
+_charts: Cache[tuple[Chart, ...]] = Cache(96)
 
 
 def page_file(name: str) -> Path:
@@ -87,9 +88,9 @@ def charts(several: Iterable[Chart], key: str) -> None:
                 charting.chart(each, f"chart:{key}:{number}:{side}")
 
 
-def kept(key: tuple[str, Scenario], make: Callable[[], Iterable[Chart]]) -> tuple[Chart, ...]:
+def kept(key: tuple[str, Scenario], make: Callable[[], Iterable[Chart | Figure]]) -> tuple[Chart, ...]:
     """Charts that follow from a name and a scenario alone, and so are made once."""
-    return _charts.get(key, lambda: tuple(make()))
+    return _charts.get(key, lambda: tuple(map(Chart.of, make())))
 
 
 def topic_charts(topic: Topic, result: Result) -> None:

@@ -5,9 +5,10 @@ from functools import partial
 
 import streamlit as st
 
-from techno.dashboard import changes, display, grid, inputs, wording
+from techno.dashboard import changes, display, grid, inputs
 from techno.dashboard.display import plain
 from techno.dashboard.session import attempt, bound, pick, workspace
+from techno.report import wording
 from techno.scenario import Scenario
 from techno.scenario.geometry import strips_within
 from techno.scenario.materials import materials

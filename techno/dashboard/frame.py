@@ -101,7 +101,7 @@ def _messages() -> None:
 
 
 def main() -> None:
-    st.set_page_config(page_icon=_ICON.format(width=32, word=""), layout="wide", initial_sidebar_state=330)
+    st.set_page_config(page_icon=_ICON.format(width=32, word=""), layout="wide", initial_sidebar_state=300)
     st.logo(_ICON.format(width=128, word=_WORD), size="large", icon_image=_ICON.format(width=32, word=""))
     st.html(f"<style>{markup.STYLES}{_STYLES}</style>")
     charting.install()

@@ -100,7 +100,7 @@ def grid(
         height="content" if len(parts) <= _MOST_ROWS else "auto",
         disabled=[*facts, *[name] * (not renamed)],
         placeholder="",
-        column_config={name: st.column_config.Column(pinned=True, width=width)}
+        column_config={name: st.column_config.Column(pinned=not renamed, width=width)}
         | {column: _column(column, declared[column]) for column in columns},
         key=key,
         on_change=lambda: attempt(_take, section, name, kept, st.session_state[key]["edited_rows"]),

@@ -85,11 +85,7 @@ def show(topic: Topic, scenario: Scenario | None = None) -> Result:
         ranges = ranging.found(key) if key else {}
         spreads = ranges if isinstance(ranges, dict) else {}
         below = {name: _range(name, spreads.get(name)) for name in names} if key else None
-        st.html(
-            markup.cards(
-                result, names, baseline, **({"below": below} if "below" in markup.cards.__code__.co_varnames else {})
-            )
-        )
+        st.html(markup.cards(result, names, baseline, below=below))
         with st.container(horizontal=True, vertical_alignment="center", gap="small", key=f"footnote-{topic.title}"):
             st.caption(alerts.plain(_footnote(result, baseline, ranges)))
             if result.provenance["photons"] and space.precision != caps.PRECISIONS[-1]:

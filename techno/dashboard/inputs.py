@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from techno.dashboard import changes, switching, units, wording
+from techno.dashboard import changes, switching, units
 from techno.dashboard.display import plain
 from techno.dashboard.session import bound, workspace
 from techno.errors import refuse, shown
+from techno.report import wording
 from techno.scenario.dataset import Dataset
 from techno.scenario.differences import value_words
 from techno.scenario.fields import REQUIRED, Spec

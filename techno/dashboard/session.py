@@ -8,12 +8,13 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from techno.dashboard import caps, keeping, wording
+from techno.dashboard import caps, keeping
 from techno.dashboard.jobs import FAULT
 from techno.dashboard.keeping import Keeper
 from techno.dashboard.workspace import Workspace
 from techno.errors import InputError, refuse
 from techno.files.scenarios import by_name, load
+from techno.report import wording
 from techno.scenario import Scenario
 
 T = TypeVar("T")

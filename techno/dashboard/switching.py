@@ -12,8 +12,13 @@ from techno.scenario.plan import corners_of
 from techno.scenario.stack import Device
 from techno.scenario.table import specs
 
-# Inputs that another one makes necessary, or meaningless when it goes.
-_COMPANIONS: Changes = {"design_wavelength_nm": 800.0, "exit_index": 1.5, "tail_join_nm": None, "flipped": None}
+# Inputs that another one makes necessary, with values to try, or that are meaningless when it goes.
+_COMPANIONS = {
+    "design_wavelength_nm": (800.0, 700.0, 550.0, 400.0),
+    "exit_index": (1.5,),
+    "tail_join_nm": (),
+    "flipped": (),
+}
 _OF_A_LAYOUT = {"in_series", *(name for name, spec in specs(Cell).items() if spec.when[:1] == ("layout",))}
 _MOST_MENDS = 60
 
@@ -58,7 +63,7 @@ def _mends(scenario: Scenario, place: str, asked: Changes, reshaping: bool) -> I
     """Ways to clear a problem at a place."""
     section, name, field = [*place.split(".", 2), "", ""][:3]
     if field in _COMPANIONS:
-        yield {place: _COMPANIONS[field] if scenario[place] is None else None}
+        yield from ({place: start} for start in (_COMPANIONS[field] if scenario[place] is None else [None]))
     if not reshaping:
         return
     if section == "cells" and name in scenario.cells:

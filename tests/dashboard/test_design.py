@@ -20,12 +20,16 @@ def test_it_shows_the_models_figures_and_every_picture():
     app = opened("design")
     assert not errors(app)
     assert card(app, "electrical.pce") == pytest.approx(100 * techno.evaluate(small())["electrical.pce"], abs=0.006)
-    assert titles(app) == [
-        "Cross-section", "The view through it", "Where the power goes", "Where the photons go", "Losses by wavelength",
-        "Spectra", "Current and voltage", "Colour",
-    ]  # fmt: skip
-    app.toggle("collection-map").set_value(True).run()
-    assert "Where light is collected from" in titles(app)
+    assert titles(app) == ["Cross-section", "The view through it", "Colour"]
+    for tab, expected in (
+        ("Spectra", ["Spectra", "Losses by wavelength"]),
+        ("Where the light goes", ["Where the power goes", "Where the photons go"]),
+        ("Current and collection", ["Current and voltage"]),
+    ):
+        assert titles(unfolded(app, **{"design-tab": tab}))[1:] == expected
+    space(app).choices["collection-map"] = True
+    mapped = titles(unfolded(app, **{"design-tab": tab}))
+    assert mapped[2] == "Where light is collected from" and len(mapped) == 4
 
 
 def test_two_edits_are_kept_through_a_change_of_page():

@@ -7,7 +7,8 @@ import pytest
 
 import techno
 from techno.catalogue import format_range
-from techno.dashboard import ranging, wording
+from techno.dashboard import ranging
+from techno.report import wording
 from techno.report.gains import undermined
 from techno.scenario.warnings import input_warnings
 from tests.dashboard.helpers import card, go, markup, opened, small, space, text, warned

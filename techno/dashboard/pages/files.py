@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from techno.charts import light, money
-from techno.dashboard import caps, charting, coating_upload, display, project, transfer, uploads
+from techno.dashboard import caps, charting, coating_upload, display, project, switching, transfer, uploads
 from techno.dashboard.keeping import Keeper
 from techno.dashboard.session import attempt, keeper, pick, remembered, workspace
 from techno.energy.facades import describe_weather
@@ -102,7 +102,7 @@ def _spectrum() -> None:
     assert quantity is not None
     label = "A spectrometer's export: text, CSV, JCAMP-DX or a workbook"
     if reading := uploads.spectrum(label, "spectrum", quantity, fields[path].label):
-        used = (_use, {path: reading.spectrum}, workspace().uploads["spectrum"].name)
+        used = (_use, switching.following(scenario, path, reading.spectrum), workspace().uploads["spectrum"].name)
         st.button("Use this spectrum", "use:spectrum", on_click=attempt, args=used, type="primary")
 
 
