@@ -7,7 +7,7 @@ from functools import lru_cache, partial
 from typing import TYPE_CHECKING
 
 from techno.economics import line_tables
-from techno.economics.mismatches import mismatches
+from techno.economics.mismatches import mismatches, offcuts
 from techno.economics.plant import Bought, Plant, Work, plant
 from techno.economics.projections import projections
 from techno.inventory import Part, followed, parts, size
@@ -71,7 +71,8 @@ class Line(Outcome):
 
     def warnings(self) -> tuple[str, ...]:
         unmatched = mismatches(self.scenario, self.plant.factory, self.parts, self.plant.bill)
-        return (*(InputWarning(line, steps=COSTS) for line in unmatched), *projections(self.plant))
+        lines = [InputWarning(line, steps=COSTS) for line in unmatched]
+        return (*lines, *offcuts(self.scenario, self.plant.bill), *projections(self.plant))
 
     def notes(self) -> tuple[str, ...]:
         idle = ", ".join(work.name for work in self.plant.works if not work.started)

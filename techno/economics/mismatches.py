@@ -1,6 +1,5 @@
 """Warnings that a production line and its bill of materials do not match the device."""
 
-import math
 from collections.abc import Iterator
 
 from techno.economics.plant import Bought
@@ -11,9 +10,8 @@ from techno.scenario.coating import Coating
 from techno.scenario.factory import MEASURES, Factory, Follower
 from techno.scenario.films import SUBSTANCES
 from techno.scenario.materials import LIBRARIES, materials
+from techno.scenario.remedies import COSTS, InputWarning, Remedy
 from techno.scenario.table import specs
-
-_DENSEST_DISCS = math.pi / math.sqrt(12)  # the share of a plane that like discs can cover
 
 
 def _pays(line: Bought, part: Part) -> bool:
@@ -58,25 +56,26 @@ def _warnings(follower: Follower, scenario: Scenario, found: tuple[Part, ...]) -
             yield f"rests on an assumed mass; give {part.path}.density_g_per_cm3"
 
 
-def _offcuts(scenario: Scenario, bill: list[Bought]) -> Iterator[str]:
-    """Layers that are bought by area are cut from stock, and only the share used accounts for what is left."""
+def offcuts(scenario: Scenario, bill: list[Bought]) -> Iterator[str]:
+    """Flat layers that are bought by area or mass are cut from stock, and only the share used pays for what is left."""
     outline = scenario.device.outline
     left, bottom, right, top = outline.bounds_mm
-    filled = outline.area_m2 * 1e6 / ((right - left) * (top - bottom))
-    for line in bill if filled < 0.99 else ():
-        purchase, place = line.purchase, f"factory.materials.{line.name}.used_fraction"
-        if not (purchase.per == "layer_m2" and line.quantity):
-            continue
-        if outline.shape == "disc" and purchase.used_fraction > _DENSEST_DISCS:
-            yield (
-                f"{place} is {purchase.used_fraction:g}, but discs cut from flat stock use {filled:.3f} of it in rows "
-                f"and {_DENSEST_DISCS:.3f} at best. Unless they are cast to shape, the cost is too low."
-            )
-        elif "used_fraction" not in purchase.model_fields_set:
-            yield (
-                f"{place} is not given, so offcuts are free. The polygon fills {filled:.3f} of its rectangle; give "
-                "that, or more if the pieces nest."
-            )
+    if (filled := round(outline.area_m2 * 1e6 / ((right - left) * (top - bottom)), 3)) > 0.99:
+        return
+    free = [
+        f"factory.materials.{line.name}.used_fraction"
+        for line in bill
+        if line.purchase.per in ("layer_m2", "layer_kg")
+        and "used_fraction" not in line.purchase.model_fields_set
+        and any(scenario.layers[part.name].profile == "flat" for part in line.parts)
+    ]
+    if free:
+        text = (
+            f"No offcuts are paid for in {', '.join(free)}, yet the {outline.shape} fills only {filled:.1%} of its "
+            "rectangle. Give that share, more if the pieces nest, or 1 if they are cast to shape."
+        )
+        remedy = Remedy("Pay for the offcuts", dict.fromkeys(free, max(filled, 1e-3)))
+        yield InputWarning(text, remedies=[remedy], steps=COSTS)
 
 
 def mismatches(scenario: Scenario, factory: Factory, found: tuple[Part, ...], bill: list[Bought]) -> Iterator[str]:
@@ -84,7 +83,6 @@ def mismatches(scenario: Scenario, factory: Factory, found: tuple[Part, ...], bi
     for section, followers in (("stages", factory.stages), ("materials", factory.materials)):
         for name, follower in followers.items():
             yield from (f"factory.{section}.{name}: {line}" for line in _warnings(follower, scenario, found))
-    yield from _offcuts(scenario, bill)
     if missing := unpaid(found, bill):
         names = ", ".join(part.label for part in missing)
         yield f"No line of factory.materials pays for {names}, so the cost is too low."

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from techno.errors import Problem
+from techno.errors import Problem, refuse
 from techno.scenario.cell import Cell
 from techno.scenario.luminophore import Luminophore
 from techno.scenario.outline import SIDES
@@ -111,4 +111,6 @@ def resized(device: Device, changes: Mapping[str, Any]) -> Mapping[str, Any]:
     for path, source in sizes_that_follow(shape).items():
         if shape != device.shape or any(str(asked).startswith(source) for asked in changes):
             sizes[path] = None
+        elif shape == "polygon" and changes.get(path) not in (None, getattr(device, path.partition(".")[2])):
+            raise refuse(path, f"a polygon's size follows from {source}; change those instead")
     return {**sizes, **changes}

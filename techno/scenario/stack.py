@@ -13,7 +13,8 @@ from techno.scenario.pane import MeasuredFace, pane_model, pane_problems
 from techno.scenario.plan import polygon_fault
 from techno.scenario.shape import Optical, factor_on, sample, spectrum
 from techno.scenario.shape_fields import MOST_CORNERS
-from techno.scenario.table import Table
+from techno.scenario.table import Table, specs
+from techno.scenario.values import check_plain
 from techno.spectra.grid import NODES_NM
 from techno.spectra.spectrum import Array, Spectrum
 
@@ -83,9 +84,11 @@ class Device(Table):
         if given.get("shape") == "polygon":  # _derive replaces these
             given = {"width_m": _LARGEST_M, "height_m": _LARGEST_M} | given
         elif given.get("shape") == "disc":
-            width = given.get("width_m")
-            valid = isinstance(width, int | float) and 1e-6 <= width <= _LARGEST_M
-            given = {"height_m": width if valid else 1.0} | given
+            try:
+                height_m = check_plain(specs(cls)["width_m"], given.get("width_m"), float)
+            except (ValueError, TypeError, OverflowError):  # the width itself is reported
+                height_m = 1.0
+            given = {"height_m": height_m} | given
         return super()._fill(given)
 
     def _reach_m(self) -> dict[str, float]:

@@ -1,5 +1,6 @@
 """Shapes' inputs: what is refused and where, what follows from what, and what survives a file."""
 
+import numpy as np
 import pytest
 
 import techno
@@ -22,7 +23,8 @@ STEP = {"luminophores.dye.emitter": "step", "luminophores.dye.trapped_fraction":
         (TRIANGLE, {CORNERS: [[0, 0], [9, 0], [0, 9], [0, 0]]}, CORNERS, "corners 4 and 1"),
         (TRIANGLE, {CORNERS: [[0, 0], [1, 1], [2, 2]]}, CORNERS, "no area"),
         (TRIANGLE, {CORNERS: [[0, 0], [1, 1]]}, CORNERS, "at least 3"),
-        (TRIANGLE, {"device.width_m": 0.1}, "device.width_m", "reach 120 mm"),
+        (TRIANGLE, {"device.width_m": 0.1, "device.corners_mm.0.0": 0}, "device.width_m", "reach 120 mm"),
+        (TRIANGLE, {"device.width_m": 0.2}, "device.width_m", "follows from"),
         (TRIANGLE, {SIDES: ["top"]}, SIDES, "2 faces right"),
         (TRIANGLE, {SIDES: [4]}, SIDES, "1 to 3"),
         (TRIANGLE, {SIDES: [0]}, SIDES, "side numbers"),
@@ -75,6 +77,7 @@ def test_a_sweep_keeps_a_disc_round():
     stated = DISC.replace({"device.height_m": 0.05, "cells": None})
     masses = techno.studies.sweep(stated, "mass.kg_per_unit", {"device.width_m": [0.05, 0.1]}).table["mass.kg_per_unit"]
     assert masses[1] == pytest.approx(4 * masses[0])
+    assert stated.replace({"device.width_m": np.int64(2)}).device.height_m == 2
 
 
 def test_a_polygons_frame_follows_its_corners():
@@ -103,7 +106,7 @@ def test_shapes_survive_a_file(tmp_path, ending):
     ("scenario", "changes", "start"),
     [
         (ELL, {SIDES: ["left"]}, CORNERS),
-        (TRIANGLE, {"device.width_m": 0.2}, "device.width_m"),
+        (TRIANGLE, {"device.width_m": 0.2, "device.corners_mm.0.0": 0}, "device.width_m"),
         (DISC, {"luminophores.dye.between_cells": True}, "luminophores.dye.between_cells"),
         (DISC, {"building.reveal_m": 0.2}, "building.reveal_m"),
     ],
@@ -115,7 +118,7 @@ def test_a_limit_is_a_warning_only_where_it_bites(scenario, changes, start):
 
 
 @pytest.mark.parametrize(
-    ("scenario", "used", "warned"), [(DISC, 0.95, 1), (DISC, 0.78, 0), (TRIANGLE, None, 1), (PLATE, None, 0)]
+    ("scenario", "used", "warned"), [(DISC, None, 1), (DISC, 1, 0), (TRIANGLE, None, 1), (PLATE, None, 0)]
 )
 def test_free_offcuts_are_a_warning(scenario, used, warned):
     stock = {"per": "layer_m2", "price_usd": 20, "used_fraction": used}
