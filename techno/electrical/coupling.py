@@ -17,7 +17,7 @@ from techno.spectra.spectrum import Array
 _OPAQUE = 1e-14  # the transmittance that stands for an absorptance of 1, as in the thesis
 _DEPTHS = np.geomspace(1e-6, 8, 64)
 _ALIKE = (1e-5, 1e4)  # depths beyond these act alike
-_LOG_STEP = 0.2  # between the depths that stand for a spectrum; it moves a junction's share by under 0.2%
+_LOG_STEP = 0.2  # between the depths that stand for a spectrum; under the sun it moves a junction's share by 0.3%
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(20)
 _NODES, _WEIGHTS = (_NODES + 1) / 2, _WEIGHTS / 2
 

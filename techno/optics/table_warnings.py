@@ -12,11 +12,12 @@ from techno.scenario import Scenario
 from techno.scenario.coating import Coating
 from techno.scenario.coating_table import at_wavelengths, spectra
 from techno.scenario.dataset import Dataset
+from techno.scenario.light import Light
 from techno.scenario.shape import sample
 from techno.spectra.grid import NODES_NM
 from techno.spectra.spectrum import Array
 
-_NOTABLE = 0.05  # Estimate: 0.02 to 0.1. Of a light's photons.
+_NOTABLE = 0.05  # Estimate: 0.02 to 0.1. Of the incident power, or of the luminescence.
 _LAST_DEG, _WIDEST_STEP_DEG = 74.0, 10.0  # Estimates: 8% of diffuse light lies beyond; 15° steps cost a filter 2%.
 _GUIDED_LOSS = 1e-3  # as for any coating
 
@@ -34,15 +35,15 @@ def _faces(scenario: Scenario) -> Iterator[tuple[str, float, float]]:
 
 
 def _lights(scenario: Scenario) -> dict[str, Array]:
-    """Shares of photons by wavelength. Of the incident light, what no cell can use matters only to a building."""
-    lamp = source(scenario.light)
+    """Shares by wavelength. One sun stands for every broad light, so that a run's several suns give one warning."""
+    line_nm = scenario.light.wavelength_nm
+    lamp = source(Light(wavelength_nm=line_nm))
     bins = np.searchsorted(NODES_NM, lamp.wavelength_nm).clip(0, NODES_NM.size - 1)
-    incident = np.bincount(bins, lamp.photons_per_m2_s, NODES_NM.size)
-    if scenario.cells and not scenario.building:
-        incident *= max(NODES_NM[cell.responds].max(initial=0.0) for cell in scenario.cells.values()) >= NODES_NM
+    incident = np.bincount(bins, lamp.photons_per_m2_s / lamp.wavelength_nm, NODES_NM.size)
     emitted = [part.emission_by_bin() for part in scenario.luminophores.values() if part.plqy and part.optical_density]
-    lights = {"incident light": incident, "luminescence": sum((each / each.sum() for each in emitted), 0 * incident)}
-    return {name: photons / photons.sum() for name, photons in lights.items() if photons.any()}
+    lights = {"incident light" if line_nm else "sunlight": incident}
+    lights["luminescence"] = sum((each / each.sum() for each in emitted), 0 * incident)
+    return {name: each / each.sum() for name, each in lights.items() if each.any()}
 
 
 @lru_cache(maxsize=8)
@@ -111,11 +112,11 @@ def _spectra(each: Placed, lights: dict[str, Array], two_sided: bool) -> Iterato
 
 def _diffraction(period_nm: float, denser: float, lights: dict[str, Array]) -> Iterator[str]:
     """By the grating equation, a first order travels in a medium of index n while λ < period·(n + n sin θ)."""
-    below_nm = {"incident light": period_nm * (denser + 1), "luminescence": period_nm * 2 * denser}
     for name, light in lights.items():
-        if (share := light @ (below_nm[name] > NODES_NM)) > _NOTABLE:
+        below_nm = period_nm * (denser + (denser if name == "luminescence" else 1))
+        if (share := light @ (below_nm > NODES_NM)) > _NOTABLE:
             yield (
-                f"with a period of {period_nm:g} nm it can diffract the {name} below {below_nm[name]:.0f} nm, which is "
+                f"with a period of {period_nm:g} nm it can diffract the {name} below {below_nm:.0f} nm, which is "
                 f"{share:.0%} of it. Diffracted orders are not followed"
                 + (", and guided light is taken to stay guided" if name == "luminescence" else "")
             )

@@ -170,3 +170,10 @@ def test_a_grating_is_priced_and_assessed_as_one_film():
 def test_faults_are_named(coating, cause):
     with pytest.raises(InputError, match=cause):
         coated(**coating)
+
+
+def test_a_window_that_is_rated_under_three_suns_warns_once():
+    coating = {"kind": "tabulated", "table": flat(0.3, 0.7, nm=(400, 700))}
+    changes = {"coatings.c": coating, "layers.outer.front_coating": "c", "trace.photons": 1000}
+    result = techno.evaluate(techno.load("double-clear").replace(changes), ["thermal.shgc", "fate.front"])
+    assert sum("of the sunlight lies outside" in line for line in result.warnings) == 1
