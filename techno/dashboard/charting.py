@@ -11,7 +11,7 @@ def install() -> None:
     """Makes the download buttons work. Call it once in each run, outside the page."""
     hidden = "<style>[data-testid=stElementContainer]:has(#t-downloads){display:none}</style>"
     st.html(
-        f'<i id="t-downloads"></i>{hidden}<script>{markup.download_script()}</script>', unsafe_allow_javascript=True
+        f'<i id="t-downloads"></i>{hidden}<script>{markup.asset("downloads.js")}</script>', unsafe_allow_javascript=True
     )
 
 

@@ -1,6 +1,6 @@
 """Several results side by side, each beside silicon PV on its own terms."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import count
 
 from techno import known
@@ -21,7 +21,7 @@ from techno.charts.style import (
 )
 from techno.files.silicon import silicon_reference
 from techno.model import Result, evaluate
-from techno.report import tables
+from techno.report import markup, tables
 from techno.report.markup import Chart
 from techno.scenario import Scenario
 from techno.scenario.differences import differences
@@ -87,24 +87,51 @@ def _bars(results: Sequence[Result], metric: str, silicon: Collection[str]) -> C
     return Chart(label(metric), " ".join(lacking), drawing)
 
 
-def charts(results: Sequence[Result], silicon: Mapping[str, Result], everything: bool = False) -> Iterator[Chart]:
-    """The first result is the baseline. `silicon` is what `silicon_results` gives."""
-    every, references = list(_columns(results, silicon)), [each.scenario.name for each in silicon.values()]
-    scenarios = [result.scenario for result in results]
-    inputs = [Chart("Inputs that differ", "", tables.differences_table(scenarios), wide=True)] * (len(results) > 1)
-    short = len(differences(scenarios)) <= 8  # a long list would push the results off the screen
-    yield from inputs * short
-    shared = [metric for metric in _RANKED if sum(metric in result for result in every) > 1]
+def _drawn(
+    every: Sequence[Result], metrics: Iterable[str], references: Collection[str], costs: bool
+) -> Iterator[Chart]:
+    shared = [metric for metric in metrics if sum(metric in result for result in every) > 1]
     if len(shared) > 4:
         shared.remove("appearance.avt")
     yield from (_bars(every, metric, references) for metric in shared)
-    if made := [result for result in every if result.get("factory.cost_usd_per_unit")]:
+    if costs and (made := [result for result in every if result.get("factory.cost_usd_per_unit")]):
         yield Chart.of(money.cost_stacks(made), wide=True)
-    caption = "Each with its standard error from photon noise, and its change from the baseline."
-    if silicon:
-        caption += (
-            " Silicon PV is an opaque module with the weather, orientation and owner's terms of the scenario that it "
-            "stands beside. Power, energy and money are for one unit, so mind the areas."
-        )
-    yield Chart("Metrics", caption, tables.metrics_table(every, everything, references), wide=True)
-    yield from inputs * (not short)
+
+
+def _caption(silicon: Mapping[str, Result]) -> str:
+    return "Each with its standard error from photon noise, and its change from the baseline." + (
+        " Silicon PV is an opaque module with the weather, orientation and owner's terms of the scenario that it "
+        "stands beside. Power, energy and money are for one unit, so mind the areas."
+    ) * bool(silicon)
+
+
+def _with_inputs(results: Sequence[Result], others: Iterable[Chart]) -> Iterator[Chart]:
+    scenarios = [result.scenario for result in results]
+    inputs = [Chart("Inputs that differ", "", tables.differences_table(scenarios), wide=True)] * (len(results) > 1)
+    short = len(differences(scenarios)) <= 8  # a long list would push the results off the screen
+    yield from [*inputs, *others] if short else [*others, *inputs]
+
+
+def charts(results: Sequence[Result], silicon: Mapping[str, Result], everything: bool = False) -> Iterator[Chart]:
+    """The first result is the baseline. `silicon` is what `silicon_results` gives."""
+    every, references = list(_columns(results, silicon)), [each.scenario.name for each in silicon.values()]
+    table = Chart("Metrics", _caption(silicon), tables.metrics_table(every, everything, references), wide=True)
+    return _with_inputs(results, [*_drawn(every, _RANKED, references, True), table])
+
+
+def what_differs(results: Sequence[Result], silicon: Mapping[str, Result]) -> Iterator[Chart]:
+    """As `charts`, without the figures in which the scenarios agree. One scenario alone is drawn beside silicon."""
+    every, references = list(_columns(results, silicon)), [each.scenario.name for each in silicon.values()]
+    if len(results) == 1:
+        return _drawn(every, _RANKED, references, True)
+    names = tables.listed_metrics(results)
+    changed = [name for name in names if any(markup.differs(name, each, results[0]) for each in results)]
+    left = f" The other {len(names) - len(changed)} headline figures agree within that noise." * (changed != names)
+    body = tables.metrics_table(every, silicon=references, only=changed)
+    table = Chart("Figures that differ", _caption(silicon) + left, body, wide=True)
+    if not changed:
+        table = Chart(table.title, "", markup.bullets(["None, beyond photon noise."]), wide=True)
+    drawn = _drawn(
+        every, (name for name in _RANKED if name in changed), references, "factory.cost_usd_per_unit" in changed
+    )
+    return _with_inputs(results, [*drawn, table])

@@ -24,6 +24,13 @@ def cost_driver(result: Result) -> str:
     return f"The largest cost is {first}" + (f", followed by {' and '.join(others)}." if others else ".")
 
 
+def loss_driver(result: Result) -> str:
+    """One sentence on where the light's power goes."""
+    losses = result.table("power_balance").query("group != 'electricity'").nlargest(3, "share")
+    listed = ", ".join(f"{row.label[0].lower()}{row.label[1:]} ({row.share:.0%})" for row in losses.itertuples())
+    return f"The largest losses of the light's power: {listed}."
+
+
 def recommendation(scenario: Scenario, sobol: "Sobol", tornado: "Tornado", metric: str) -> str:
     """What to improve first: the input with the largest total index, and what its better end would bring."""
     if sobol.indices.empty:

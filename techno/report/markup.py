@@ -1,5 +1,6 @@
 """Headline cards and tables as HTML. All text is escaped here, and nowhere else."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -86,7 +87,7 @@ def title(text: str, caption: str) -> str:
 
 
 def heading(chart: Chart) -> str:
-    """Its title and caption and, if it is a figure, the buttons that `download_script` serves."""
+    """Its title and caption and, if it is a figure, the buttons that downloads.js serves."""
     buttons = "".join(
         f'<button type="button" data-download="{kind}" title="Download {what}" '
         f'aria-label="Download {escape(chart.title)} as {kind.upper()}">{kind.upper()}</button>'
@@ -96,8 +97,9 @@ def heading(chart: Chart) -> str:
 
 
 @cache
-def download_script() -> str:
-    return files("techno.report").joinpath("downloads.js").read_text("utf-8")
+def asset(name: str) -> str:
+    """A script or a style sheet of this package."""
+    return files("techno.report").joinpath(name).read_text("utf-8")
 
 
 def bullets(lines: Iterable[str]) -> str:
@@ -129,13 +131,21 @@ def swatch(result: Result, reflected: bool = False) -> Html:
     return Html(f'<span class="t-swatch" role="img" aria-label="{colour}" style="background:{colour}"></span>')
 
 
+def differs(name: str, result: Result, baseline: Result) -> bool:
+    """Whether only one has a value, or they are more than twice their photon noise apart."""
+    if name not in result or name not in baseline:
+        return (name in result) != (name in baseline)
+    noise = math.hypot(result.stderr[name], baseline.stderr[name])
+    return abs(result[name] - baseline[name]) > max(2 * noise, 1e-9 * abs(baseline[name]))
+
+
 def change(name: str, result: Result, baseline: Result) -> str:
     """The change from a baseline, coloured only if it is more than twice the photon noise of the two."""
     if name not in result or name not in baseline:
         return ""
     metric, old = describe(name), baseline[name]
-    step, noise = result[name] - old, (result.stderr[name] ** 2 + baseline.stderr[name] ** 2) ** 0.5
-    if abs(step) <= max(2 * noise, 1e-9 * abs(old)):
+    step, noise = result[name] - old, result.stderr[name] + baseline.stderr[name]
+    if not differs(name, result, baseline):
         return f'<span class="t-change t-same">{"within noise" if noise and step else "same"}</span>'
     if metric.unit == "fraction":
         size = f"{100 * abs(step):.{2 + (abs(step) >= 0.01)}g} points"

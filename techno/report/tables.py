@@ -53,16 +53,24 @@ def _figure(name: str, result: Result, baseline: Result | None) -> Html:
     return Html(markup.noted(value, f"{sign}{error} {known.mark(result.scenario, name)}".strip()).markup + moved)
 
 
-def metrics_table(results: Sequence[Result], everything: bool = False, silicon: Collection[str] = ()) -> str:
-    """Each result's metrics, with their change from the first. By default only the headline ones.
-
-    `silicon` names those of the results that are silicon references, which show no change.
-    """
-    order = {metric.name: place for place, metric in enumerate(catalogue())}
+def listed_metrics(results: Sequence[Result], everything: bool = False) -> list[str]:
+    """By default only the headline ones."""
     names = list(dict.fromkeys(name for result in results for name in (*result, *result.absent)))
     # The photon balance has a chart of its own, and its shares are neither better nor worse.
     shares = [n for n in names if describe(n).step == "optics" and not (describe(n).better or n in markup.USABLE_RANGE)]
-    names = [n for n in names if everything or (describe(n).headline and n not in shares)] or names
+    return [n for n in names if everything or (describe(n).headline and n not in shares)] or names
+
+
+def metrics_table(
+    results: Sequence[Result], everything: bool = False, silicon: Collection[str] = (), only: Sequence[str] = ()
+) -> str:
+    """Each result's metrics, with their change from the first.
+
+    `silicon` names those of the results that are silicon references, which show no change. With `only`, the table has
+    those metrics alone, and says nothing under a figure that has not changed.
+    """
+    order = {metric.name: place for place, metric in enumerate(catalogue())}
+    names = only or listed_metrics(results, everything)
     sections: dict[str, list[str]] = {}
     for name in sorted(names, key=lambda name: order[describe(name).name]):
         sections.setdefault(section(name), []).append(name)
@@ -76,7 +84,11 @@ def metrics_table(results: Sequence[Result], everything: bool = False, silicon: 
             rows.append(["Colour reflected", *(markup.swatch(result, reflected=True) for result in results)])
         for name in members:
             heading = markup.noted(label(name), shown_unit(name)[0])
-            rows.append([heading, *(_figure(name, *pair) for pair in zip(results, baselines, strict=True))])
+            cells = (
+                _figure(name, each, None if only and base and not markup.differs(name, each, base) else base)
+                for each, base in zip(results, baselines, strict=True)
+            )
+            rows.append([heading, *cells])
     header = [result.scenario.name for result in results]
     header[0] += " (baseline)" * (len(results) > 1)
     return markup.table(["Metric", *header], rows)
