@@ -66,13 +66,13 @@ def offcuts(scenario: Scenario, bill: list[Bought]) -> Iterator[str]:
         f"factory.materials.{line.name}.used_fraction"
         for line in bill
         if line.purchase.per in ("layer_m2", "layer_kg")
-        and "used_fraction" not in line.purchase.model_fields_set
+        and line.purchase.used_fraction == 1
         and any(scenario.layers[part.name].profile == "flat" for part in line.parts)
     ]
     if free:
         text = (
             f"No offcuts are paid for in {', '.join(free)}, yet the {outline.shape} fills only {filled:.1%} of its "
-            "rectangle. Give that share, more if the pieces nest, or 1 if they are cast to shape."
+            "rectangle. Give that share, or more if the pieces nest. Buy a layer that is cast to shape by layer_litre."
         )
         remedy = Remedy("Pay for the offcuts", dict.fromkeys(free, max(filled, 1e-3)))
         yield InputWarning(text, remedies=[remedy], steps=COSTS)

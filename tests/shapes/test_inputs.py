@@ -118,7 +118,7 @@ def test_a_limit_is_a_warning_only_where_it_bites(scenario, changes, start):
 
 
 @pytest.mark.parametrize(
-    ("scenario", "used", "warned"), [(DISC, None, 1), (DISC, 1, 0), (TRIANGLE, None, 1), (PLATE, None, 0)]
+    ("scenario", "used", "warned"), [(DISC, None, 1), (DISC, 0.78, 0), (TRIANGLE, None, 1), (PLATE, None, 0)]
 )
 def test_free_offcuts_are_a_warning(scenario, used, warned):
     stock = {"per": "layer_m2", "price_usd": 20, "used_fraction": used}
