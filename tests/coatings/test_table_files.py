@@ -58,6 +58,7 @@ LONG = lines([HEADER, *long_rows()])
 TE_TM = {"s": "TE", "p": "TM"}
 LAYOUTS = {
     "columns": LONG,
+    "under settings": "Duty cycle (%),62\nFourier order 11\nSidewall angle,88\nTotal time,3 s\n\n" + LONG,
     "its own names": lines([["wavelength_nm", "angle_deg", *SHARES], *long_rows()[::-1]]),
     "pandas, with its index": lines([["", *HEADER], *([n, *row] for n, row in enumerate(long_rows()))]),
     "numpy, in metres and radians": "# lambda theta R_TE R_TM T_TE T_TM\n"

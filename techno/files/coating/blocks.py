@@ -243,7 +243,9 @@ def find(grid: Grid, name: str, context: Said, found: Found) -> None:
             table.across, table.across_label = last.across, last.across_label
             table.titles = [" ".join(filter(None, grid.cells[row])) for row in above]
         for title in table.titles:
-            context = words.said(title, in_prose=True).over(context)
+            said = words.said(title, in_prose=True)
+            # A per cent sign or an order among a solver's settings says nothing of the values.
+            context = (said if said.quantity else said._replace(percent=None, orders=None)).over(context)
         title = (table.titles or [grid.sheet])[-1]
         if not any(table.headings[table.key + 1 :]) and len(title) < _LONGEST_NAME and words.is_other(title):
             found.unread += [] if words.is_derived(title) else [title]  # a matrix of absorptance or of phase
