@@ -7,7 +7,7 @@ from techno.errors import refuse
 from techno.scenario import Scenario
 from techno.scenario.dataset import Dataset
 
-UPLOAD_MB = 25  # a file; .streamlit/config.toml says the same
+UPLOAD_MB = 25  # a file
 UPLOAD_FILES = 20
 SCENARIOS = 50
 PHOTONS = 5_000_000
@@ -21,7 +21,7 @@ STUDY_INPUTS = 30
 STUDY_S = 1800
 STUDIES_AT_ONCE = 2  # over all visitors
 # Stored work
-VISITOR_MB = 100
+VISITOR_MB = 100  # and so a project file; .streamlit/config.toml says the same
 SERVER_MB = 2000
 VISITORS = 1000
 KEPT_DAYS = 90  # from the last visit

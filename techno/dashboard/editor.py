@@ -102,7 +102,7 @@ def _strips(path: str) -> None:
 def _holds(scenario: Scenario, layer: str) -> str:
     """The luminophores in a layer, and the cells in it or behind it."""
     dyes = [name for name, part in scenario.luminophores.items() if part.layer == layer]
-    return ", ".join(dyes + [f"cells {name}" for name, cell in scenario.cells.items() if cell.layer == layer])
+    return ", ".join(dyes + ["cells"] * any(cell.layer == layer for cell in scenario.cells.values()))
 
 
 def _stack(section: str) -> None:

@@ -1,6 +1,7 @@
 """The top of a page of results: the warnings, then the headline figures with their errors and ranges."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from html import escape
 from typing import TYPE_CHECKING
 
@@ -35,10 +36,12 @@ def _baseline(topic: Topic) -> Result | None:
 def _range(name: str, spread: "Range | None") -> str:
     if spread is None or not spread.varies:
         return '<div class="t-range"></div>'
+    if catalogue.describe(name).unit == "USD" and abs(spread.value or 0) >= 1e6:  # as the card's figure is
+        spread = replace(spread, p10=spread.p10 / 1e6, p90=spread.p90 / 1e6)
     ends = escape(catalogue.format_range(name, spread, unit=False))
     driver = f"<div>{escape(spread.driver_label)}</div>" * bool(spread.driver_label)
     hint = f"P10 to P90. It depends most on {spread.driver_label}." if driver else "P10 to P90"
-    return f'<div class="t-range" title="{escape(hint)}"><b>{ends}</b>{driver}</div>'
+    return f'<div class="t-range" title="{escape(hint)}"><b>{ends}</b>{" (outside)" * spread.outside}{driver}</div>'
 
 
 @st.fragment(run_every=1.0)
@@ -66,7 +69,7 @@ def _footnote(result: Result, baseline: Result | None, ranges: "Mapping[str, Ran
     elif any(each.varies for each in ranges.values()):
         words.append("Ranges are P10 to P90, with the input that drives each.")
         if any(each.outside for each in ranges.values()):
-            words.append("A figure outside its range rests on inputs far from the middle of theirs.")
+            words.append("A figure is outside when its inputs are far from the middle of their own ranges.")
     return " ".join(words)
 
 

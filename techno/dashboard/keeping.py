@@ -110,6 +110,10 @@ class Keeper:
                 self._set_aside(error)
             else:
                 self.space.take_up(stored)
+                if stopped := [kind for kind, job in self.space.jobs.items() if job.interrupted]:
+                    self.space.notice = (
+                        f"A restart interrupted your study ({stopped[0]}). It goes on from its own page."
+                    )
                 self._saved, self.size_bytes = self._index(), stamp[-1]
 
     def _set_aside(self, error: InputError) -> None:

@@ -29,7 +29,7 @@ def shown(unit: str) -> str:
 
 
 def titled(label: str, unit: str) -> str:
-    return f"{label}, {shown(unit)}" if unit else label
+    return f"{label}, {shown(unit)}" if unit and not label.endswith(f" {unit}") else label
 
 
 def typed(value: float, unit: str) -> float:

@@ -84,7 +84,7 @@ def test_visitors_do_not_share_their_work():
 def test_parts_are_added_moved_and_removed():
     app = opened("design")
     assert list(app.data_editor[0].value["Layer"]) == list(small().layers)
-    assert list(app.data_editor[0].value["Holds"]) == ["", "dots, cells main", "", ""]
+    assert list(app.data_editor[0].value["Holds"]) == ["", "dots, cells", "", ""]
     app.text_input("new-name:layers").set_value("extra")
     app.button("add:layers").click().run().button("move:layers:-1").click().run()
     assert list(space(app).scenario.layers)[-2:] == ["extra", "inner"]

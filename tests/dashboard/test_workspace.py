@@ -111,7 +111,7 @@ def test_a_trace_is_stopped_at_its_time_limit(monkeypatch):
 def test_the_servers_settings_are_safe_and_match_the_caps():
     config = tomllib.loads((ROOT / ".streamlit" / "config.toml").read_text())
     assert config["server"]["address"] == "127.0.0.1"
-    assert config["server"]["maxUploadSize"] == caps.UPLOAD_MB
+    assert config["server"]["maxUploadSize"] == caps.VISITOR_MB
     assert config["browser"]["gatherUsageStats"] is False
     assert config["client"]["showErrorDetails"] == "none"
 

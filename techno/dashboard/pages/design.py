@@ -87,7 +87,7 @@ def show() -> None:
     scenario = space.scenario
     editor.sidebar(_SECTIONS)
     display.heading(scenario.name, scenario.description)
-    top, (left, right) = st.container(gap="xsmall"), st.columns([3, 2], gap="xsmall")
+    top, (left, right) = st.container(gap="xsmall"), st.columns([5, 3], gap="xsmall")
     # The form comes before the model runs, so that it is there to mend what the model refuses.
     with left, st.container(border=True, height="stretch", key="stack"):
         editor.form("design", _SECTIONS)

@@ -52,7 +52,7 @@ def _delete(store: Keeper) -> None:
 def _your_work() -> None:
     space, store = workspace(), keeper()
     size = (
-        f" It takes {max(store.size_bytes / 2**20, 0.1):.1f} of {caps.VISITOR_MB} MB."
+        f" They take {max(store.size_bytes / 2**20, 0.1):.1f} of {caps.VISITOR_MB} MB."
         if store and store.size_bytes
         else ""
     )
