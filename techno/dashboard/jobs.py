@@ -99,12 +99,15 @@ class Job:
             raise refuse("", f"Stopped after the dashboard's {minutes:g} minutes. The command line has no limit.")
 
     def _run(self, work: Work, store: Store | None) -> None:
+        def checkpoint(name: str) -> Path | None:
+            return store.checkpoint(f"{self.id}-{name}") if store else None
+
         while not _places.acquire(timeout=0.1):
             if self.cancelled:
                 return
         try:
             self.started_at = time.monotonic()
-            self.found = work(Progress(self._report, lambda name: store and store.checkpoint(f"{self.id}-{name}")))
+            self.found = work(Progress(self._report, checkpoint))
         except _Cancelled:
             pass
         except InputError as error:

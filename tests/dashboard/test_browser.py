@@ -136,7 +136,7 @@ def test_a_workbook_is_downloaded_edited_and_uploaded_and_the_report_opens(serve
     assert "Metrics" in " ".join(openpyxl.load_workbook(download(page, "Results workbook", tmp_path)).sheetnames)
     report = visit(download(page, "HTML report", tmp_path).as_uri())
     expect(report.get_by_role("heading", name=name)).to_be_visible()
-    expect(report.locator(".js-plotly-plot")).to_have_count(report.locator("[data-figure]").count())
+    expect(report.locator(".js-plotly-plot")).to_have_count(report.locator("[data-figure]:visible").count())
     expect(report.locator(".ytick", has_text="<b>x</b> **y** $1$").first).to_be_visible()
 
 
