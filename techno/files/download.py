@@ -110,6 +110,21 @@ def _reply(url: str, place: Place, timeout_s: float, by_hand: str) -> bytes:
     return body
 
 
+def fetch_year(place: Place, keep: str, timeout_s: float, address: str | None) -> tuple[bytes, Dataset]:
+    """PVGIS's reply and the weather in it. `keep` ends the sentence on how to get the file by hand."""
+    url = request_url(place, address)
+    by_hand = f"To get the file by hand, open {url} in a browser and {keep}"
+    data = _reply(url, place, timeout_s, by_hand)
+    try:
+        return data, _year(data, file_name(place), place)
+    except InputError as error:
+        start = shown(" ".join(data[:200].decode(errors="replace").split()))
+        raise ConnectionError(
+            f"The reply is not the place's weather, and was not kept: it starts {start}, and "
+            f"{error.problems[-1].cause}. A network's sign-in page can cause this. {by_hand}"
+        ) from None
+
+
 def download_weather(
     place: Place | str,
     folder: str | os.PathLike[str] = ".",
@@ -163,19 +178,7 @@ def download_weather(
     if not overwrite and (kept := kept_weather(place, path)) is not None:
         return kept
     check_writable(path, overwrite)
-    url = request_url(place, address)
-    by_hand = (
-        f"To get the file by hand, open {url} in a browser and save it as {path}. An EPW file of a nearby station "
-        "also serves as site.weather."
-    )
-    data = _reply(url, place, timeout_s, by_hand)
-    try:
-        weather = _year(data, path.name, place)
-    except InputError as error:
-        start = shown(" ".join(data[:200].decode(errors="replace").split()))
-        raise ConnectionError(
-            f"The reply is not the place's weather, and was not kept: it starts {start}, and "
-            f"{error.problems[-1].cause}. A network's sign-in page can cause this. {by_hand}"
-        ) from None
+    keep = f"save it as {path}. An EPW file of a nearby station also serves as site.weather."
+    data, weather = fetch_year(place, keep, timeout_s, address)
     write_bytes(path, data, overwrite=overwrite)
     return weather

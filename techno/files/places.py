@@ -16,6 +16,7 @@ import numpy as np
 
 from techno.errors import refuse, shown
 from techno.shipped import DATA
+from techno.spectra.spectrum import Array
 
 _CITY, _VILLAGE = 15_000, 1000  # inhabitants; the longer list is slow to load, and is read only if the shorter fails
 _CLEARLY_LARGER = 5  # how many times the next one's size a town must have to be taken without asking
@@ -156,7 +157,8 @@ def _matches(towns: Iterable[Mapping[str, Any]], name: str) -> list[_Match]:
     return sorted(found, key=lambda match: -match.size)
 
 
-def _by_name(text: str) -> Place:
+def _named(text: str) -> list[_Match]:
+    """One or more towns, the largest first."""
     name, *regions = [part.strip() for part in text.split(",") if plain(part)] or [""]
     if not any(letter.isalpha() for letter in name):
         raise refuse("place", f"found {shown(text)}; give a town, or a latitude and a longitude such as 40.42 -3.70")
@@ -171,8 +173,16 @@ def _by_name(text: str) -> Place:
             f"no town of {_VILLAGE:,} people or more is known as {shown(text)}{hint} "
             'Write "Town" or "Town, Country", or give a latitude and a longitude',
         )
+    return found
+
+
+def _is_unclear(found: Sequence[_Match]) -> bool:
+    return len(found) > 1 and found[0].size <= _CLEARLY_LARGER * found[1].size
+
+
+def _chosen(text: str, found: Sequence[_Match]) -> Place:
     first, *others = found
-    if others and first.size <= _CLEARLY_LARGER * others[0].size:
+    if _is_unclear(found):
         raise refuse(
             "place",
             f"{shown(text)} may be {_listed(found, _LISTED)}. Add the country or the US state after a comma, or give "
@@ -182,16 +192,21 @@ def _by_name(text: str) -> Place:
     return replace(_place(first.town), warnings=warnings)
 
 
+def distances_km(position: Sequence[float], others: Sequence[Sequence[float]]) -> Array:
+    """Along great circles, from one latitude and longitude to each of some others."""
+    (north, east), (norths, easts) = np.radians(position), np.radians(others).T
+    cosine = np.sin(north) * np.sin(norths) + np.cos(north) * np.cos(norths) * np.cos(easts - east)
+    return np.asarray(_EARTH_KM * np.arccos(np.clip(cosine, -1.0, 1.0)))
+
+
 def _by_position(latitude_deg: object, longitude_deg: object) -> Place:
     degrees = []
     for what, value, most in (("latitude", latitude_deg, 90), ("longitude", longitude_deg, 180)):
         if isinstance(value, bool) or not isinstance(value, Real) or not abs(float(value)) <= most:
             raise refuse(what, f"found {shown(value)}; allowed: -{most} to {most}, with the latitude first")
         degrees.append(float(value))
-    north, east = np.radians(degrees)
-    norths, easts = np.radians([(town["latitude"], town["longitude"]) for town in _cities()]).T
-    cosine = np.sin(north) * np.sin(norths) + np.cos(north) * np.cos(norths) * np.cos(easts - east)
-    near, distance_km = _place(_cities()[cosine.argmax()]), _EARTH_KM * np.arccos(min(cosine.max(), 1.0))
+    distances = distances_km(degrees, [(town["latitude"], town["longitude"]) for town in _cities()])
+    near, distance_km = _place(_cities()[distances.argmin()]), distances.min()
     name, town = position_text(*degrees), f"{near.name}, {near.country}, {distance_km:,.0f} km away"
     if distance_km > _NEAR_KM:
         warning = (
@@ -213,6 +228,13 @@ def _signed(number: str, side: str | None) -> float:
     if side and value < 0:
         raise refuse("place", f"found {number} {side}; give a sign or a compass letter, not both")
     return -value if side and side in "SWsw" else value
+
+
+def _if_position(text: str) -> Place | None:
+    text = " ".join(text.replace("−", "-").split())
+    if (parts := _POSITION.fullmatch(text)) and not re.fullmatch(r"[-+]?\d+,\d+", text):  # 40,4 may be one number
+        return _by_position(_signed(parts[1], parts[2]), _signed(parts[3], parts[4]))
+    return None
 
 
 def find_place(place: str | float, longitude_deg: float | None = None) -> Place:
@@ -244,7 +266,13 @@ def find_place(place: str | float, longitude_deg: float | None = None) -> Place:
     """
     if longitude_deg is not None or not isinstance(place, str):
         return _by_position(place, longitude_deg)
-    text = " ".join(place.replace("−", "-").split())
-    if (parts := _POSITION.fullmatch(text)) and not re.fullmatch(r"[-+]?\d+,\d+", text):  # 40,4 may be one number
-        return _by_position(_signed(parts[1], parts[2]), _signed(parts[3], parts[4]))
-    return _by_name(text)
+    text = " ".join(place.split())
+    return _if_position(text) or _chosen(text, _named(text))
+
+
+def search_places(text: str) -> list[Place]:
+    """The one place that `find_place` gives; or, where that would refuse to choose, the towns that it may be."""
+    if place := _if_position(text):
+        return [place]
+    found = _named(text := " ".join(text.split()))
+    return [_place(town) for _, town in found[:_LISTED]] if _is_unclear(found) else [_chosen(text, found)]

@@ -14,9 +14,9 @@ import pandas as pd
 from techno.arguments import check_threads
 from techno.catalogue import format_number
 from techno.errors import InputError, Problem, refuse, shown
-from techno.files.attachments import beside
+from techno.files.attachments import Attachments, beside
 from techno.files.disk import read_bytes
-from techno.files.measurement_rows import file_rows, python_rows
+from techno.files.measurement_rows import Rows, file_rows, python_rows
 from techno.files.measurements import measurements as read_measurements
 from techno.fitting import carry, solve
 from techno.fitting.estimate import Estimate
@@ -86,19 +86,12 @@ def carried_to(fit: Fit, scenario: Scenario, rename: Mapping[str, str] | None) -
     return carried, list(carry.mismatches(fit.scenario, carried, places))
 
 
-def _experiment(scenario: Scenario, given: Any, vary: Any, threads: int | None) -> tuple[Experiment, list[str]]:
+def _experiment(
+    scenario: Scenario, rows: Rows, files: Attachments, vary: Any, threads: int | None
+) -> tuple[Experiment, list[str]]:
     """With the reader's notes. Every fault of the rows and the ranges is raised at once."""
-    check_scenario(scenario)
-    check_threads(threads)
-    if not isinstance(vary, Mapping) or not 0 < len(vary) <= _MOST_INPUTS:
-        found = f"found {shown(vary)}" if vary else "missing"
-        raise refuse("vary", f"{found}; name 1 to {_MOST_INPUTS} inputs, each with its range (--vary PATH=LOW:HIGH)")
-    if isinstance(given, str | os.PathLike):
-        rows, folder = file_rows(read_bytes(given), Path(given).name), Path(given).parent
-    else:
-        rows, folder = python_rows(given), Path()
     readable, problems = read_measurements(rows)
-    experiment = Experiment(scenario, readable, rows.name, beside(folder), threads)
+    experiment = Experiment(scenario, readable, rows.name, files, threads)
     experiment.problems[:0] = problems
     experiment.vary(vary)
     if experiment.problems:
@@ -141,7 +134,7 @@ def _fitted(
 
 def _summary(estimate: Estimate, inputs: pd.DataFrame, count: int) -> str:
     values = "; ".join(
-        f"{row.label} is {format_number(row.value, row.stderr)} {row.unit.replace('fraction', '')}".rstrip()
+        f"{row.label} is {format_number(row.value, row.stderr, figures=6)} {row.unit.replace('fraction', '')}".rstrip()
         for row in inputs.itertuples()
     )
     rows = f"{count:,} measurement{'s' * (count > 1)}"
@@ -191,7 +184,28 @@ def fit(
     >>> round(techno.evaluate(found.scenario)["appearance.avt"], 2)
     0.5
     """
-    experiment, notes = _experiment(scenario, measurements, vary, threads)
+    check_scenario(scenario)
+    check_threads(threads)
+    if not isinstance(vary, Mapping) or not 0 < len(vary) <= _MOST_INPUTS:
+        found = f"found {shown(vary)}" if vary else "missing"
+        raise refuse("vary", f"{found}; name 1 to {_MOST_INPUTS} inputs, each with its range (--vary PATH=LOW:HIGH)")
+    if isinstance(measurements, str | os.PathLike):
+        rows, folder = file_rows(read_bytes(measurements), Path(measurements).name), Path(measurements).parent
+    else:
+        rows, folder = python_rows(measurements), Path()
+    return fit_rows(scenario, rows, beside(folder), vary, threads, progress)
+
+
+def fit_rows(
+    scenario: Scenario,
+    rows: Rows,
+    files: Attachments,
+    vary: Mapping[str, tuple[float, float]],
+    threads: int | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Fit:
+    """`fit`, for rows that are read already. The files that they name are looked for only in `files`."""
+    experiment, notes = _experiment(scenario, rows, files, vary, threads)
     done, expected = 0, len(experiment.setups) * (20 + 25 * len(experiment.ranges))
 
     def count_run() -> None:
