@@ -39,3 +39,17 @@ def test_the_front_trades_transparency_for_efficiency():
     app.button("adopt:pareto front").click().run()
     density = "luminophores.dots.optical_density"
     assert space(app).scenario[density] == front[front["balanced"]][density].item()
+
+
+def test_the_best_design_rests_on_its_limit_and_an_absurd_limit_is_queried():
+    """Efficiency rises as the plate darkens, so the most that the limit allows is best."""
+    app = opened("explore", small("lab-plate"), explore_tab="Best design")
+    app.selectbox("optimum:photons").set_value(PHOTONS).run().selectbox("optimum:effort").set_value((16, 8)).run()
+    app.multiselect("optimum:inputs").set_value(["luminophores.dye.optical_density"]).run()
+    app.number_input("optimum:limit:appearance.avt").set_value(5000).run()
+    assert "what you mean" in app.warning[0].value and "run:optimum" not in [each.key for each in app.button]
+    app.number_input("optimum:limit:appearance.avt").set_value(45).run()
+    finish(app, "optimum")
+    app.button("adopt:optimum").click().run()
+    assert not errors(app)
+    assert 0.45 <= techno.evaluate(space(app).scenario, "appearance.avt")["appearance.avt"] < 0.48
