@@ -147,6 +147,8 @@ def inventory(
 def replaced_glazing(device: Device, settings: Lifecycle) -> list[Flow]:
     """The inventory of the glazing that would have been fitted anyway, at the size of one unit."""
     area_m2, perimeter_m = device.area_m2, device.outline.perimeter_m
+    if device.shape == "rod":  # the glazing would have filled its shadow
+        perimeter_m = 2 * (device.width_m + device.height_m)
     masses = [("panes", settings.replaced_material, settings.replaced_glass_kg_per_m2 * area_m2)]
     processes = []
     if settings.replaced_glazing == "sealed_unit":

@@ -226,6 +226,8 @@ def layout_problems(cells: Mapping[str, Cell], device: Device, layers: Mapping[s
             yield from misfits
             continue
         yield from (Problem(f"cells.{name}.rectangles_mm", cause) for cause in _rectangle_problems(cell, device))
+        if cell.voltage_model == "trapped_emission" and is_curved(device, layers):
+            yield Problem(f"cells.{name}.voltage_model", "trapped_emission needs a flat waveguide; use cell_area")
         if cell.layout == "edge" and device.outline.endless:
             yield Problem(f"cells.{name}.layout", "an endless device has no edges; set device.edges to bare")
         if cell.layout == "grid" and cell_area_m2(cell, device, layers) <= 0:

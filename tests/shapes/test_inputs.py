@@ -53,6 +53,7 @@ STEP = {"luminophores.dye.emitter": "step", "luminophores.dye.trapped_fraction":
         (ROD, {"layers.plate.thickness_mm": 5.1}, "layers.plate.thickness_mm", "radial"),
         (ROD, {SIDES: ["left"]}, SIDES, "bottom and top"),
         (ROD, {"cells.main": BOX}, "cells.main.layout", "only edge"),
+        (ROD, {"cells.main.voltage_model": "trapped_emission"}, "cells.main.voltage_model", "flat"),
         (ROD, STEP, "luminophores.dye.emitter", "curved"),
         (ROD, {"coatings.m.kind": "mirror", "layers.plate.back_coating": "m"}, "layers.plate.back_coating", "core"),
     ],
