@@ -24,8 +24,8 @@ _ALONE = (
     "shade each other and give less. Light from behind the site's plane is not counted."
 )
 _NARROW = (
-    f"The parabolic concentrator accepts less than {_NARROW_DEG}° in air, which the yield's steps of one degree and one "
-    "hour cannot resolve. It would need a tracker, and the site's plane is fixed."
+    f"The parabolic concentrator accepts less than {_NARROW_DEG}° in air, which the yield's steps of one degree and "
+    "one hour cannot resolve. It would need a tracker, and the site's plane is fixed."
 )
 
 

@@ -11,7 +11,6 @@ from techno.jit import for_shape, inlined
 from techno.optics.kernel import streams
 from techno.optics.kernel.curved_geometry import (
     FLAT_BACK,
-    FLAT_FRONT,
     INNER_WALL,
     OUTER_WALL,
     ROD,
@@ -106,10 +105,10 @@ def _refracted(way: Vector, normal: Vector, cosine: float, index: float, next_in
 
 
 @inlined
-def _diffused_from_rod(photon: Record, outward: Vector) -> int:
+def _diffuses_down(photon: Record, outward: Vector) -> bool:
     """Of the Lambertian rays about a normal, the share (1 + its z) / 2 heads away from the sun."""
     photon.scattered = 1
-    return BACK if 2 * uniform(photon) < 1 + outward[2] else FRONT
+    return 2 * uniform(photon) < 1 + outward[2]
 
 
 @inlined
@@ -166,7 +165,7 @@ def enter_curved(scene: Scene, photon: Record, beam: Record, sobol: Table) -> in
         return COATING
     if u >= passes:
         if scene.faces[0].kind == DIFFUSE:
-            return _diffused_from_rod(photon, scaled(normal, -1.0))
+            return BACK if _diffuses_down(photon, scaled(normal, -1.0)) else FRONT
         return BACK if way[2] > 2 * cosine * normal[2] else FRONT
     photon.depth = -math.log(u / passes)
     _set_direction(scene, photon, _refracted(way, normal, cosine, 1.0, _index(scene, photon, 1)))
@@ -228,16 +227,15 @@ def _skip_bounces(scene: Scene, photon: Record, at: Vector, way: Vector) -> tupl
 
 
 @inlined
-def _leak(scene: Scene, photon: Record, inward: int, normal: Vector) -> tuple[int, Vector]:
-    """Leave diffusely through a face. In the next medium that is a diffuse reflection from its other side."""
-    beyond, photon.scattered = photon.medium - 1 + 2 * inward, 1
-    if scene.shape.kind == ROD:
-        if beyond == 0:
-            return _diffused_from_rod(photon, normal), normal
-    elif beyond == 0 or beyond == len(scene.faces):
-        return BACK if inward else FRONT, normal
+def _pass(scene: Scene, photon: Record, inward: int, downward: bool) -> int:
+    """Go on into the next medium, or leave. Light leaves a rod by the back if it heads `downward`."""
+    beyond, is_rod = photon.medium - 1 + 2 * inward, scene.shape.kind == ROD
+    if beyond == 0:
+        return BACK if is_rod & downward else FRONT
+    if (beyond == len(scene.faces)) & (not is_rod):  # in a rod that medium is the bore
+        return BACK
     photon.medium = beyond
-    return DIFFUSES_AT_FACE, scaled(normal, -1.0)
+    return FLYING
 
 
 @inlined
@@ -255,7 +253,9 @@ def _meet_face(
     beta = index * sine_of(cosine)
     if leaks or _reflects_totally(scene, photon, inward, beta):
         if leaks or u < scene.surface_loss[photon.medium]:
-            return _leak(scene, photon, inward, normal)
+            # In the next medium, leaving diffusely is a diffuse reflection from the face's other side.
+            event = _pass(scene, photon, inward, _diffuses_down(photon, normal))
+            return DIFFUSES_AT_FACE if event == FLYING else event, scaled(normal, -1.0)
         return FLYING, reflected
     # s and p belong to the flat faces' plane of incidence, so a curved face sees a mixture.
     p_polarised = photon.p_polarised != 0 if surface <= FLAT_BACK else u_polarisation < 0.5
@@ -264,15 +264,8 @@ def _meet_face(
         return (DIFFUSES_AT_FACE, normal) if face.kind == DIFFUSE else (FLYING, reflected)
     if u >= reflects + passes:
         return int(COATING + PLACE * (photon.medium - 1 + inward)), way
-    beyond = photon.medium - 1 + 2 * inward
-    way = _refracted(way, normal, cosine, index, _index(scene, photon, beyond))
-    if shape.kind == ROD:
-        if beyond == 0:
-            return BACK if way[2] > 0 else FRONT, way
-    elif beyond == 0 or beyond == len(scene.faces):
-        return BACK if inward else FRONT, way
-    photon.medium = beyond
-    return FLYING, way
+    way = _refracted(way, normal, cosine, index, _index(scene, photon, photon.medium - 1 + 2 * inward))
+    return _pass(scene, photon, inward, way[2] > 0), way
 
 
 @inlined
@@ -293,7 +286,7 @@ def fly_curved(scene: Scene, photon: Record, legs: Table, step_limit: int, path:
         photon.steps += 1
         if photon.steps > step_limit:
             return CUT_OFF
-        wall, surface = 0, FLAT_FRONT
+        wall = 0
         if shape.kind == ROD:
             distance, surface = next_in_rod(scene, photon.medium, at, way)
         else:
@@ -308,7 +301,7 @@ def fly_curved(scene: Scene, photon: Record, legs: Table, step_limit: int, path:
         _note_point(scene, photon, at, path)
         if (event == FLYING) & (surface == OUTER_WALL) & (len(path) == 0):
             at, way, event = _skip_bounces(scene, photon, at, way)
-        if event == COLLIDES or event == CUT_OFF:
+        if event in (COLLIDES, CUT_OFF):
             break
         normal, upright = normal_at(shape, surface, at, way), NO_CELL
         if surface == UPRIGHT:

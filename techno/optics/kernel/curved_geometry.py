@@ -1,6 +1,6 @@
 """Where a straight ray next meets a rod or a bowl, and the normal there.
 
-A rod's axis runs along y through x = z = 0. A bowl's runs along z through x = y = 0, and z is the depth below its front.
+A rod's axis runs along y through x = z = 0. A bowl's runs along z through x = y = 0, and z is 0 at its front.
 A normal points out of the medium that the ray is in.
 """
 
@@ -13,7 +13,7 @@ from techno.optics.kernel.layout import Scene, Table
 Vector: TypeAlias = tuple[float, float, float]
 
 ROD, SPHERE, CPC = range(3)
-# What a ray meets. The first four are faces; of these, the odd ones lead to the next medium and the even to the last.
+# What a ray meets. The first four are faces: the odd ones lead to the next medium, and the even ones back.
 FLAT_FRONT, FLAT_BACK, OUTER_WALL, INNER_WALL, ROD_END, RIM, UPRIGHT = range(7)
 _CONVERGED = 1e-11  # of the radius
 _MOST_ITERATIONS = 60  # enough even where a grazing ray makes Newton's method halve its way there
