@@ -26,7 +26,7 @@ FRONT, BACK, EDGE, CELL, INACTIVE, LUMINOPHORE, MATRIX, COATING, CUT_OFF = range
 EDGES = ("periodic", "bare", "black", "mirror", "diffuse")
 PERIODIC, BARE, BLACK, MIRROR, DIFFUSE, FILTER = range(6)
 EMITTERS = ("isotropic", "dipole", "step", "table")
-SHAPES = ("rectangle", "disc", "polygon")
+SHAPES = ("rectangle", "disc", "polygon", "rod")  # validation/plain_curved.py traces rods
 RECTANGLE, DISC, POLYGON = range(3)
 ANGLES = 65
 

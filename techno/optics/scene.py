@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from techno.optics.curved import curved_shape
 from techno.optics.endings import ending_rows
 from techno.optics.filters import filter_table, measured_face_table
 from techno.optics.kernel import layout
@@ -15,7 +16,7 @@ from techno.optics.kernel.streams import make_choices
 from techno.scenario import Scenario
 from techno.scenario.cell import PATTERNED
 from techno.scenario.coating import Coating
-from techno.scenario.geometry import covers, grid_pitch_mm
+from techno.scenario.geometry import covers, grid_pitch_mm, is_curved
 from techno.scenario.luminophore import Luminophore
 from techno.scenario.outline import SIDES, Outline, segments
 from techno.scenario.pane import MeasuredFace
@@ -275,5 +276,7 @@ def build_scene(scenario: Scenario, line_nm: tuple[float, ...]) -> Scene:
         circle=_CIRCLE,
         endings=ending_rows(scenario),
         energy_uev=np.rint(1e6 * HC_EV_NM / wavelength_nm).astype(np.int64),
-        shape=_shape(scenario.device.outline),
+        shape=curved_shape(scenario)
+        if is_curved(scenario.device, scenario.layers)
+        else _shape(scenario.device.outline),
     )

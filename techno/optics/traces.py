@@ -12,6 +12,7 @@ from techno.arguments import check_threads
 from techno.cache import Cache
 from techno.errors import refuse
 from techno.optics.collection import photons_reaching, spectrum_rows
+from techno.optics.curved_angles import curved_angles, on_site_plane
 from techno.optics.driver import REPLICATES, Progress, Run
 from techno.optics.endings import endings_of
 from techno.optics.guiding import guiding_warnings
@@ -25,6 +26,7 @@ from techno.optics.symmetry import Image, Symmetry, images, symmetry
 from techno.optics.view import view_rows
 from techno.scenario import Scenario
 from techno.scenario.cell import PATTERNED
+from techno.scenario.geometry import is_curved
 from techno.scenario.light import Light
 from techno.scenario.outline import breadth
 from techno.scenario.root import check_scenario
@@ -292,7 +294,9 @@ def _shadows_sweep(scenario: Scenario) -> bool:
 def _trace_angles(whole: Scenario, sun: Light, threads: int | None, progress: Progress | None) -> AngularTraces:
     scenario = split(whole)
     found, angles_deg, shares = symmetry(scenario), ANGLES_DEG.tolist(), list(_PHOTON_SHARES)
-    if _shadows_sweep(scenario):
+    if is_curved(scenario.device, scenario.layers):
+        angles_deg, shares[1:-1] = curved_angles(scenario, sum(shares[1:-1]))
+    elif _shadows_sweep(scenario):
         weights = np.sin(np.radians(2 * _CLOSE_ANGLES_DEG[1:]))
         angles_deg, shares[1:-1] = _CLOSE_ANGLES_DEG.tolist(), (weights * sum(shares[1:-1]) / weights.sum()).tolist()
     elif any(cell.layout in ("edge", "upright") for cell in scenario.cells.values()):
@@ -310,7 +314,7 @@ def _trace_angles(whole: Scenario, sun: Light, threads: int | None, progress: Pr
         target = size.relative_error and size.relative_error * math.sqrt(size.photons / photons)
         by_direction = lighting.azimuth_deg is None and not found.all_round
         request = _Request(scenario, scene, light, lighting, photons, rows, target, stream, by_direction=by_direction)
-        traces.append(_run(request, threads, progress))
+        traces.append(on_site_plane(scenario, lighting, _run(request, threads, progress)))
     return AngularTraces(sun, found, frozen_array(angles_deg), tuple(traces), images(whole))
 
 
