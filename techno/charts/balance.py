@@ -146,7 +146,7 @@ def losses_by_wavelength(result: Result) -> Figure:
         )
     drawing = figure(
         traces,
-        400,
+        max(400, 50 + 21 * len(traces)),  # or the legend would scroll, and print cut off
         barmode="stack",
         legend={"font": {"size": 12}},
         xaxis=axis("Incident wavelength, nm", hoverformat=".0f"),

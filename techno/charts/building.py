@@ -20,6 +20,7 @@ def monthly_loads(result: Result) -> Figure:
             "type": "scatter", "mode": "lines", "name": f"{load.capitalize()}{suffix}", "x": calendar.month_abbr[1:],
             "y": (months[f"{prefix}{load}_kwh_per_m2_floor"] * weight).groupby(months["month"]).sum(),
             "line": {"color": colour, "dash": dash}, "showlegend": not prefix, "hovertemplate": "%{y:.3g} kWh/m²",
+            "meta": {"x": "Month"},
         }
         for load, colour in _LOADS.items()
         for prefix, suffix, dash in (("", "", "solid"), ("reference_", ", reference", "dot"))

@@ -61,7 +61,7 @@ def chromaticity(result: Result) -> Figure:
     point = {"type": "scatter", "mode": "markers", "hovertemplate": "x %{x:.4f}, y %{y:.4f}"}
     traces: list[dict[str, Any]] = [
         {"type": "scatter", "mode": "lines", "x": [*x, x[0]], "y": [*y, y[0]], "line": {"color": GREY, "width": 1.5},
-         "showlegend": False, "hoverinfo": "skip"},
+         "name": "Spectral locus", "showlegend": False, "hoverinfo": "skip"},
         {"type": "scatter", "mode": "text", "x": x[marked], "y": y[marked], "showlegend": False, "hoverinfo": "skip",
          "text": [f"{nm:.0f}" for nm in wavelength_nm[marked]], "textfont": {"size": 10, "color": GREY},
          "textposition": ["middle left"] * 3 + ["top right"] * 6},

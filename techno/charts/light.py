@@ -136,7 +136,7 @@ def current_voltage(result: Result) -> Figure:
                       "line": {"color": colour, "width": 2.5}},
             shared | {"x": [0, voltage_v, voltage_v], "y": [current, current, 0], "mode": "lines+markers",
                       "showlegend": False, "fill": "tozeroy", "fillcolor": faded(colour, 0.12), "line": {"width": 0},
-                      "marker": {"color": colour, "size": [0, 10, 0], "opacity": 1}},
+                      "marker": {"color": colour, "size": [0, 10, 0], "opacity": 1}, "meta": {"csv": False}},
         ]  # fmt: skip
     drawing = figure(
         traces,

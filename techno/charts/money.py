@@ -182,7 +182,7 @@ def monthly_yield(result: Result) -> Figure:
     facades = list(result.table("monthly").groupby("facade", sort=False))
     traces = [
         {"name": literal(name), "x": calendar.month_abbr[1:], "y": months["energy_kwh"],
-         "marker": {"color": series(number)}, "hovertemplate": "%{y:.3g} kWh"}
+         "marker": {"color": series(number)}, "hovertemplate": "%{y:.3g} kWh", "meta": {"x": "Month"}}
         | ({"type": "bar"} if len(facades) == 1 else {"type": "scatter", "mode": "lines+markers"})
         for number, (name, months) in enumerate(facades)
     ]  # fmt: skip
@@ -202,8 +202,17 @@ def weather(hours: Dataset, caption: str) -> Figure:
             "x": months,
             "y": means["ghi_w_per_m2"] * 24 / 1000,
             "marker": {"color": YELLOW},
+            "meta": {"x": "Month"},
         },
-        {"type": "scatter", "name": "Air", "x": months, "y": means["air_c"], "yaxis": "y2", "line": {"color": RED}},
+        {
+            "type": "scatter",
+            "name": "Air",
+            "x": months,
+            "y": means["air_c"],
+            "yaxis": "y2",
+            "line": {"color": RED},
+            "meta": {"x": "Month"},
+        },
     ]
     air = axis("Air, °C", overlaying="y", side="right", showgrid=False, tickmode="auto")
     drawing = figure(traces, yaxis=axis("Sun on the ground, kWh/m² a day"), yaxis2=air)

@@ -116,7 +116,8 @@ def _map(study: "studies.Sweep", metric: str, scenario: Scenario | None, noise: 
 
     def surface(name: str) -> dict[str, Any]:
         grid = metric_scale(name) * table.groupby(columns[::-1])[name].first().unstack()
-        return {"type": "contour", "x": grid.columns, "y": grid.index, "z": grid.to_numpy(), "hoverinfo": "skip"}
+        drawn = {"type": "contour", "x": grid.columns, "y": grid.index, "z": grid.to_numpy(), "hoverinfo": "skip"}
+        return drawn | {"meta": {"z": metric_axis(name)["title"]["text"]}}
 
     bar = {"title": {"text": metric_axis(metric)["title"]["text"], "side": "right"}, "thickness": 14, "outlinewidth": 0}
     colours = {"colorscale": HEAT, "reversescale": describe(metric).better == "lower", "colorbar": bar}
@@ -134,12 +135,12 @@ def _map(study: "studies.Sweep", metric: str, scenario: Scenario | None, noise: 
          "marker": {"size": 7, "color": "rgba(255,255,255,0.45)", "line": {"color": "rgba(0,0,0,0.3)", "width": 1}},
          "selected": {"marker": {"size": 14, "color": "white"}}, "unselected": {"marker": {"opacity": 1}},
          "customdata": list(zip(range(len(table)), metric_scale(metric) * table[metric], strict=True)),
-         "hovertemplate": "%{customdata[1]:.4~r} at %{x:.4~r}, %{y:.4~r}<extra></extra>"}
+         "hovertemplate": "%{customdata[1]:.4~r} at %{x:.4~r}, %{y:.4~r}<extra></extra>", "meta": {"csv": False}}
     )  # fmt: skip
     unit = describe(metric).unit.replace("fraction", "points")
     good = f", good to about ±{metric_scale(metric) * noise:.2g} {unit}".rstrip() if noise else ""
     drawing = figure(
-        traces + _own_point(x_own, y_own),
+        traces + [point | {"meta": {"csv": False}} for point in _own_point(x_own, y_own)],
         440,
         xaxis=axis(x_title, **_extent(across)),
         yaxis=axis(y_title, **_extent(up)),

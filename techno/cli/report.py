@@ -23,7 +23,10 @@ def _target(text: str) -> tuple[str, float]:
     unit = describe(name).unit
     if number.endswith("%") and unit != "fraction":
         raise refuse("--target", f"found {number}, but {name} is {f'in {unit}' if unit else 'a plain number'}")
-    return name, value / 100 if number.endswith("%") else value
+    value /= 100 if number.endswith("%") else 1
+    if unit == "fraction" and abs(value) > 1:
+        raise refuse("--target", f"found {number}, which is {value:,.0%}; for half, write 0.5 or 50%")
+    return name, value
 
 
 def report(

@@ -9,6 +9,7 @@ from techno.errors import InputError, refuse
 from techno.files.scenarios import built_in, load
 from techno.model import Result, evaluate
 from techno.optics.driver import Progress
+from techno.report import wording
 from techno.scenario.differences import differences
 
 if TYPE_CHECKING:
@@ -27,6 +28,7 @@ _FOR_ANY = (
     "cost.price_usd_per_m2", "energy.kwh_per_kw", "optics.usable_efficiency", "optics.usable_concentration_factor",
     "thermal.u_w_per_m2_k", "thermal.shgc", "appearance.ra_d65",
 )  # fmt: skip
+_IN_SENTENCES = ("electrical.power_w", "energy.kwh_per_year", "factory.cost_usd_per_unit", "cost.price_usd_per_unit")
 
 
 class Aim(NamedTuple):
@@ -132,11 +134,13 @@ def analyse(
     best, aim, ranges, no_ranges = ranked.best, ranked.aim, {}, {}
     names = figures(best, aim.metric)
     for result in ranked.designs[:MOST_DESIGNS]:
-        asked = [name for name in names if has(result, name)] or None
+        asked = [name for name in dict.fromkeys([*names, *_IN_SENTENCES]) if has(result, name)] or None
         try:
             ranges[result.scenario.name] = studies.ranges(result.scenario, asked, threads=threads, progress=progress)
         except InputError as error:  # as when an edit has moved an input out of its stated range
-            no_ranges[result.scenario.name] = f"It has no ranges. {error.problems[0]}"
+            no_ranges[result.scenario.name] = (
+                f"It has no ranges. {wording.problem(error.problems[0], result.scenario)}."
+            )
     scenario, roadmap, refusal = best.scenario, None, ""
     if aim.value is not None and (scenario.uncertain or "cost.price_usd_per_unit" in best):
         # A figure that seldom has a value, such as a payback, has no ranking; the next figure's stands in.
@@ -151,5 +155,5 @@ def analyse(
                 progress=progress,
             )  # fmt: skip
         except InputError as error:
-            refusal = str(error.problems[0])
+            refusal = wording.problem(error.problems[0], scenario)
     return Analysis(ranked.designs, aim, ranked.silicon, ranges, roadmap, refusal, no_ranges)

@@ -34,10 +34,11 @@ _ORDINARY = {
 # For readers who do not know the field's abbreviations.
 _SPELT_OUT = {
     "finance.lcoe_usd_per_kwh": "Cost of electricity (LCOE)",
-    "building.npv_usd_per_m2": "Net present value against the reference glazing",
-    "building.net_usd_per_m2": "Yearly saving against the reference glazing",
+    "building.lead_usd_per_m2": "Lead over ordinary glazing",
+    "building.npv_usd_per_m2": "Net present value",
+    "building.net_usd_per_m2": "Yearly saving",
     "thermal.u_w_per_m2_k": "Heat loss (U-value)",
-    "appearance.avt": "Visible light passed",
+    "appearance.avt": "Visible transmittance",
 }
 
 
@@ -53,6 +54,10 @@ def _cut(text: str, most: int) -> str:
 
 def _name(result: Result) -> str:
     return _cut(result.scenario.name, 60)
+
+
+def _quoted(result: Result) -> str:
+    return f"“{_name(result)}”"
 
 
 def _label(metric: str) -> str:
@@ -92,7 +97,9 @@ class Board:
         count = len(self.analysis.designs)
         if count > 1:
             return f"Which of {count} designs is best" + f", and does it {self._goal()}" * bool(self.aim.against) + "?"
-        return f"Does {_name(self.best)} {self._goal()}?" if self.aim.against else f"How good is {_name(self.best)}?"
+        return (
+            f"Does {_quoted(self.best)} {self._goal()}?" if self.aim.against else f"How good is {_quoted(self.best)}?"
+        )
 
     def _sign(self) -> float:
         """1 if the aim is met above its value, and -1 if below."""
@@ -105,7 +112,7 @@ class Board:
 
     def _headline(self) -> str:
         (metric, goal, _), best, count = self.aim, self.best, len(self.analysis.designs)
-        subject = _name(best) + f", the best of the {count}," * (count > 1 and metric in best)
+        subject = _quoted(best) + f", the best of the {count}," * (count > 1 and metric in best)
         if goal is None:
             value = format_value(metric, best[metric], best.stderr[metric]) if metric in best else "no value"
             return f"{subject} has {value} for {_noun(metric)}."
@@ -133,11 +140,11 @@ class Board:
             return f"No other design has a value for {_noun(metric)}."
         first_value, second_value = (format_value(metric, each[metric]) for each in (best, second))
         if abs(best[metric] - second[metric]) <= 2 * math.hypot(best.stderr[metric], second.stderr[metric]):
-            return f"{_name(second)} is level with it on {_noun(metric)}, at {second_value}."
+            return f"{_quoted(second)} is level with it on {_noun(metric)}, at {second_value}."
         ours, theirs = self._range(best, metric), self._range(second, metric)
         overlap = ours is not None and theirs is not None and ours.p10 <= theirs.p90 and theirs.p10 <= ours.p90
         return (
-            f"Next is {_name(second)}, with {second_value} for {_noun(metric)} against {first_value}"
+            f"Next is {_quoted(second)}, whose {_noun(metric)} is {second_value} against {first_value}"
             f"{'; their ranges overlap' * overlap}."
         )
 
@@ -163,13 +170,15 @@ class Board:
         spread = f"({format_range(metric, found, unit=False)})" if found else ""
         return markup.noted(value, f"{spread} {known.mark(result.scenario, metric)}".strip())
 
+    def _ordinary(self) -> str:
+        return str(self.best.table("verdict")["best_ordinary"].iloc[0])
+
     def _alternatives(self, names: Sequence[str]) -> dict[str, dict[str, float | str]]:
         """By heading, their figures."""
         columns: dict[str, dict[str, float | str]] = {}
         if "verdict" in self.best.tables:
-            name = self.best.table("verdict")["best_ordinary"].iloc[0]
-            row = self.best.table("glazings").iloc[1:].set_index("glazing").loc[name]
-            columns[f"Best ordinary glazing: {name}"] = {metric: row[column] for metric, column in _ORDINARY.items()}
+            row = self.best.table("glazings").iloc[1:].set_index("glazing").loc[self._ordinary()]
+            columns["Ordinary glazing"] = {metric: row[column] for metric, column in _ORDINARY.items()}
         if (silicon := self.analysis.silicon) is not None:
             columns["Silicon PV"] = dict.fromkeys(silicon.absent, "none") | {
                 n: silicon[n] for n in names if n in silicon
@@ -187,6 +196,12 @@ class Board:
         notes = ["Eight cases in ten lie within the range in brackets (P10 to P90)."] * any(
             self._range(each, name) for each in self.shown for name in names
         )
+        if "verdict" in self.best.tables:
+            reference = self.best.table("glazings").query("role == 'reference'")["glazing"].iloc[0]
+            notes.append(
+                f"Ordinary glazing is {self._ordinary()}, the best such buy. Value and saving are against {reference}; "
+                "the lead is the difference in value."
+            )
         if self.analysis.silicon is not None:
             terms = " on the same site and terms" * (self.best.scenario.site is not None)
             notes.append(f"Silicon PV is an opaque module{terms}.")
@@ -199,7 +214,7 @@ class Board:
         metric = self.aim.metric
         found = self._range(self.best, metric)
         if found and found.drivers:
-            yield f"<p>Each input's share of the uncertainty in {escape(_noun(metric))}:</p>"
+            yield f"<p>The share of the uncertainty in its {escape(_noun(metric))} that involves each input:</p>"
             for driver in found.drivers[:_MOST_DRIVERS]:
                 if driver.share >= _LEAST_SHARE:
                     yield (
@@ -207,30 +222,34 @@ class Board:
                         f"<span>{driver.share:.0%}</span></div>"
                     )
         elif self.ranges is not None and self.ranges.by_metric:
-            yield f"<p>No uncertain input stands out for {escape(_noun(metric))}.</p>"
+            yield f"<p>No uncertain input stands out for its {escape(_noun(metric))}.</p>"
         if "costs" in self.best.tables:
             yield f"<p>{escape(findings.cost_driver(self.best))}</p>"
         if "power_balance" in self.best.tables:
             yield f"<p>{escape(findings.loss_driver(self.best))}</p>"
 
+    def _warnings(self) -> list[str]:
+        """Those of the best design first, and among them its own before its studies'."""
+        studied = (line for study in (self.ranges, self.analysis.roadmap) if study for line in study.warnings)
+        # A study repeats the warnings about an input at each value that it tries.
+        further = [line for line in studied if not isinstance(line, InputWarning)]
+        worded = {
+            _name(each): [
+                wording.warning(line, each.scenario)
+                for line in (*self.warnings[each.scenario.name], *further * (each is self.best))
+            ]
+            for each in self.shown
+        }
+        return findings.once_each(worded)
+
     def _caveats(self) -> Iterator[str]:
-        whose: dict[str, list[str]] = {}
-        for result in self.shown:
-            for line in self.warnings[result.scenario.name]:
-                whose.setdefault(wording.warning(line, result.scenario), []).append(_name(result))
-        lines = [f"{', '.join(names)}: " * (len(names) < len(self.shown)) + line for line, names in whose.items()]
-        own = self.warnings[self.best.scenario.name]
-        for study in filter(None, (self.ranges, self.analysis.roadmap)):
-            # A study repeats the warnings about an input at each value that it tries.
-            found = (line for line in study.warnings if line not in own and not isinstance(line, InputWarning))
-            lines += (wording.warning(line, self.best.scenario) for line in found)
-        lines = list(dict.fromkeys(lines))
+        lines = self._warnings()
         yield from (_cut(line, 320) for line in lines[:_MOST_WARNINGS])
         if (left := len(lines) - _MOST_WARNINGS) > 0:
             yield f"Read {left} more warning{'s' * (left > 1)} in the {'appendix' if self.appendix else 'full report'}."
         count = len(self.best.scenario.uncertain)
         if self.ranges is None:
-            covered = "No ranges were worked out, so the figures look surer than they are."
+            covered = "Without a range, a figure looks surer than it is."
         else:
             covered = (
                 self.ranges.summary
@@ -253,7 +272,8 @@ class Board:
             f"<h2>The question</h2><p>{escape(question or self.question())}</p>"
             f"<h2>The verdict</h2>{self._verdict()}{self._figures()}"
             f'<div class="pair"><div><h2>What drives it</h2>{drivers}</div>'
-            f"<div><h2>What must {'stay' if self.met() else 'be'} true</h2>{conditions(self.analysis, self.met())}"
+            f"<div><h2>What must {'stay' if self.met() else 'be'} true</h2>"
+            f"{conditions(self.analysis, self.met(), _noun(self.aim.metric))}"
             f"</div></div><h2>Caveats</h2>{markup.bullets(self._caveats())}"
             f'<p class="t-note">Made by techno {__version__} from scenario {self.best.scenario.digest[:12]}.</p>'
             "</section>"

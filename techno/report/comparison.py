@@ -127,8 +127,8 @@ def what_differs(results: Sequence[Result], silicon: Mapping[str, Result]) -> It
     names = tables.listed_metrics(results)
     changed = [name for name in names if any(markup.differs(name, each, results[0]) for each in results)]
     left = f" The other {len(names) - len(changed)} headline figures agree within that noise." * (changed != names)
-    body = tables.metrics_table(every, silicon=references, only=changed)
-    table = Chart("Figures that differ", _caption(silicon) + left, body, wide=True)
+    body = tables.metrics_table(results, only=changed)
+    table = Chart("Figures that differ", _caption({}) + left, body, wide=True)
     if not changed:
         table = Chart(table.title, "", markup.bullets(["None, beyond photon noise."]), wide=True)
     drawn = _drawn(

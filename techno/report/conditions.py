@@ -10,7 +10,9 @@ from techno.model import Result
 from techno.report import markup
 from techno.report.analysis import LEAD, MOST_MOVED, Analysis
 from techno.report.markup import Html
-from techno.studies.inputs import Number
+from techno.scenario import Scenario
+from techno.scenario.factory import MEASURES, Purchase
+from techno.studies.inputs import Number, short_number
 
 if TYPE_CHECKING:
     from techno.studies import Roadmap
@@ -32,7 +34,7 @@ def _price(result: Result, study: "Roadmap", against_glazing: bool) -> Iterator[
         yield "No price alone takes it across the target, not even zero."
 
 
-def _together(result: Result, study: "Roadmap", met: bool) -> Iterator[str]:
+def _together(result: Result, study: "Roadmap", met: bool, noun: str) -> Iterator[str]:
     count, metric = len(study.inputs), study.metric
     these = "this input" if count == 1 else f"these {count} inputs"
     if met:
@@ -41,11 +43,19 @@ def _together(result: Result, study: "Roadmap", met: bool) -> Iterator[str]:
         yield f"It gets there within the stated ranges. The last column is the smallest move of {these} found to do so."
     elif (closest := study.metrics.get("roadmap.closest")) is not None:
         value = format_value(metric, closest, study.stderr.get("roadmap.closest", 0.0))
-        yield f"Moving {these} within the stated ranges is not enough: the best found is {value}."
+        yield f"Moving {these} within the stated ranges is not enough: the best {noun} found is {value}."
     else:
         yield f"Moving {these} within the stated ranges is not enough."
     if (others := len(result.scenario.uncertain) - count) > 0:
         yield f"The other {others} stay{'s' * (others == 1)} as today."
+
+
+def _unit(scenario: Scenario, path: str) -> tuple[str, float]:
+    """The unit that an input is shown in, and the factor to it. A price says what it is per."""
+    unit, (part, _, key) = Number.at(scenario, path).spec.unit, path.rpartition(".")
+    if key == "price_usd" and isinstance(bought := scenario[part], Purchase):
+        unit += f"/{(bought.unit or MEASURES[bought.per][1]).replace('m2', 'm²')}"
+    return ("%", 100.0) if unit == "fraction" else (unit, 1.0)
 
 
 def _table(result: Result, study: "Roadmap", met: bool) -> str:
@@ -56,9 +66,10 @@ def _table(result: Result, study: "Roadmap", met: bool) -> str:
         inputs = order.sort_values(["size", "in_range", "some"], ascending=False).head(MOST_MOVED + 1)
     rows: list[list[str | Html]] = []
     for row in inputs.to_dict("records"):
-        unit = Number.at(result.scenario, row["input"]).spec.unit
-        unit, scale = ("%", 100) if unit == "fraction" else (unit, 1)
-        today, low, high, *moved = (format_number(scale * row[key]) for key in ("today", "low", "high", *last))
+        unit, scale = _unit(result.scenario, row["input"])
+        today, low, high, *moved = (
+            short_number(float(f"{scale * row[key]:.3g}")) for key in ("today", "low", "high", *last)
+        )
         alone = (
             "none" if math.isnan(row["breakeven"]) else format_number(scale * row["breakeven"], scale * row["stderr"])
         )
@@ -68,14 +79,14 @@ def _table(result: Result, study: "Roadmap", met: bool) -> str:
     return markup.table(["Input", "Today", "Range", "Break-even alone", *last.values()], rows) + more
 
 
-def conditions(analysis: Analysis, met: bool) -> str:
-    """As HTML. Without a study, it says why there is none."""
+def conditions(analysis: Analysis, met: bool, noun: str) -> str:
+    """As HTML; `noun` names the metric. Without a study, it says why there is none."""
     study, result = analysis.roadmap, analysis.best
     if study is None:
         if analysis.aim.value is None:
             why = "There is no target, and no alternative to match. Give a target to learn what would reach it."
         elif analysis.no_roadmap:
-            why = f"This could not be worked out: {analysis.no_roadmap}"
+            why = f"This could not be worked out. {analysis.no_roadmap}."
         elif analysis.ranges and not result.scenario.uncertain:
             why = "No input has a range within which to move. Give ranges to learn what would reach the target."
         else:
@@ -84,4 +95,4 @@ def conditions(analysis: Analysis, met: bool) -> str:
     sentences = list(_price(result, study, analysis.aim[:2] == (LEAD, 0)))
     if study.inputs.empty:
         return f"<p>{escape(' '.join([*sentences, 'No other input has a range within which to move.']))}</p>"
-    return f"<p>{escape(' '.join([*sentences, *_together(result, study, met)]))}</p>{_table(result, study, met)}"
+    return f"<p>{escape(' '.join([*sentences, *_together(result, study, met, noun)]))}</p>{_table(result, study, met)}"

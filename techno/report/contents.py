@@ -8,8 +8,9 @@ from plotly.graph_objects import Figure
 from techno import charts
 from techno.catalogue import describe
 from techno.chain import steps_of
-from techno.charts import building, money
+from techno.charts import building, money, section
 from techno.model import Result
+from techno.optics.sketch import is_shaped
 from techno.report import markup, tables, verdict, view
 from techno.report.markup import Chart
 from techno.scenario import Scenario
@@ -48,6 +49,8 @@ def _design(result: Result) -> Iterator[Chart | Figure]:
     if not result.scenario.layers:
         return
     yield charts.cross_section(result)
+    if is_shaped(result.scenario):
+        yield section.plan(result)
     yield view.scene(result)
     if "power_balance" in result.tables:
         yield charts.power_balance(result)

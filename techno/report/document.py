@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from techno.studies import Ranges, Roadmap
 
 FORMAT = 2
+_OWN_RESIZING = {"responsive": False}  # report.js does it, except while printing
 
 
 def _grid(charts: Iterable[Chart]) -> str:
@@ -62,14 +63,8 @@ def _design(result: Result, drawn: dict[str, str]) -> Iterator[str]:
     yield _folded("All inputs", tables.inputs_table(result.scenario))
 
 
-def _once_each(title: str, lines: Mapping[str, Iterable[str]]) -> str:
-    """Each scenario's lines, with the names of those that a line is not common to."""
-    whose: dict[str, list[str]] = {}
-    for name, own in lines.items():
-        for line in dict.fromkeys(own):
-            whose.setdefault(line, []).append(name)
-    ordered = sorted(whose.items(), key=lambda entry: -len(entry[1]))
-    listed = [f"{', '.join(names)}: " * (len(names) < len(lines)) + line for line, names in ordered]
+def _listed(title: str, lines: Mapping[str, Iterable[str]]) -> str:
+    listed = findings.once_each(lines)
     return f"<h3>{title}</h3>{markup.bullets(listed)}" * bool(listed)
 
 
@@ -83,8 +78,8 @@ def _appendix(analysis: Analysis, warnings: Mapping[str, Sequence[str]]) -> Iter
     results, everything = analysis.designs, {name: list(lines) for name, lines in warnings.items()}
     for name, study in [*analysis.ranges.items(), (analysis.best.scenario.name, analysis.roadmap)]:
         everything[name] += study.warnings if study else ()
-    yield _once_each("Warnings", everything)
-    yield _once_each("Assumptions and record", {each.scenario.name: [*each.notes, _record(each)] for each in results})
+    yield _listed("Warnings", everything)
+    yield _listed("Assumptions and record", {each.scenario.name: [*each.notes, _record(each)] for each in results})
     yield '<p class="t-caption on-screen">A folded part is printed only if you open it.</p>'
     drawn: dict[str, str] = {}
     for result in results:
@@ -105,7 +100,7 @@ def _page(title: str, body: str, scripts: Sequence[str] = ()) -> bytes:
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
         f'<meta name="generator" content="techno {__version__}, report format {FORMAT}">'
         f"<title>{escape(title)} · techno</title><style>{markup.STYLES}{markup.asset('report.css')}</style></head>"
-        f'<body data-config="{escape(json.dumps(PLOT_CONFIG))}"><main>{body}</main>'
+        f'<body data-config="{escape(json.dumps(PLOT_CONFIG | _OWN_RESIZING))}"><main>{body}</main>'
         f"{''.join(f'<script>{s}</script>' for s in scripts)}</body></html>"
     ).encode(errors="replace")
 

@@ -1,5 +1,6 @@
 """What a result or a study shows, in a sentence."""
 
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,6 +13,15 @@ from techno.studies.inputs import Number
 
 if TYPE_CHECKING:
     from techno.studies import Sobol, Tornado
+
+
+def once_each(lines: Mapping[str, Iterable[str]]) -> list[str]:
+    """The lines of several scenarios, by name. One that is not common to all starts with the names that have it."""
+    whose: dict[str, list[str]] = {}
+    for name, own in lines.items():
+        for line in dict.fromkeys(own):
+            whose.setdefault(line, []).append(name)
+    return [f"{', '.join(names)}: " * (len(names) < len(lines)) + line for line, names in whose.items()]
 
 
 def cost_driver(result: Result) -> str:
@@ -27,7 +37,7 @@ def cost_driver(result: Result) -> str:
 def loss_driver(result: Result) -> str:
     """One sentence on where the light's power goes."""
     losses = result.table("power_balance").query("group != 'electricity'").nlargest(3, "share")
-    listed = ", ".join(f"{row.label[0].lower()}{row.label[1:]} ({row.share:.0%})" for row in losses.itertuples())
+    listed = "; ".join(f"{row.label}, {row.share:.0%}" for row in losses.itertuples())
     return f"The largest losses of the light's power: {listed}."
 
 

@@ -14,23 +14,30 @@ function draw() {
 function fitFirstPage() {
   const board = document.querySelector(".board");
   document.body.classList.add("paper");
-  let size = 19;
-  while (board.offsetHeight > PAGE_PX && size > 8) board.style.fontSize = `${(size -= 0.25)}px`;
-  board.style.cssText = `--fitted:${size}px`;
+  let size = 18;
+  do board.style.setProperty("--fitted", `${(size -= 0.25)}px`);
+  while (board.offsetHeight > PAGE_PX && size > 8);
   document.body.classList.remove("paper");
 }
 
-// A printer does not wait for charts to follow a change of width.
-function layOut(paper) {
-  document.body.classList.toggle("paper", paper);
-  for (const plot of document.querySelectorAll(".js-plotly-plot:not(details:not([open]) *)")) {
-    if (paper) Plotly.relayout(plot, { width: plot.clientWidth });
-    else Plotly.relayout(plot, { width: null, autosize: true });
+// A printer does not wait for a chart to be drawn again, so on paper it is scaled as it stands.
+function scaleCharts(paper) {
+  const half = document.querySelector(".panel:not(.wide) .main-svg");
+  document.body.classList.toggle("drawn-wide", paper && half?.getAttribute("width") > 600);
+  for (const svg of document.querySelectorAll(".main-svg")) {
+    if (paper) svg.setAttribute("viewBox", `0 0 ${svg.getAttribute("width")} ${svg.getAttribute("height")}`);
+    else svg.removeAttribute("viewBox");
   }
+}
+
+function resize() {
+  if (matchMedia("print").matches) return;
+  for (const plot of document.querySelectorAll(".js-plotly-plot:not(details:not([open]) *)")) Plotly.Plots.resize(plot);
 }
 
 fitFirstPage();
 draw();
-document.addEventListener("toggle", draw, true);
-addEventListener("beforeprint", () => layOut(true));
-addEventListener("afterprint", () => layOut(false));
+document.addEventListener("toggle", () => (resize(), draw()), true);
+addEventListener("resize", resize);
+addEventListener("beforeprint", () => scaleCharts(true));
+addEventListener("afterprint", () => scaleCharts(false));

@@ -11,6 +11,7 @@ from techno.files.workbook.changes import flag_changes
 from techno.files.workbook.live_cash import CHART_TITLE, write_cash_flow
 from techno.files.workbook.live_costs import write_costs, write_line
 from techno.files.workbook.live_price import write_price
+from techno.files.workbook.ranges import Ranges, write_ranges
 from techno.files.workbook.result_tables import write_tables
 from techno.files.workbook.side_by_side import Live, write_side_by_side
 from techno.files.workbook.terms import Inputs, Term, place
@@ -159,10 +160,13 @@ def _write_provenance(page: Page, results: Sequence[Result]) -> None:
         page.line(row, [key, *(each[key] for each in facts)], "label", align="left")
 
 
-def results_book(results: Sequence[Result], edited: known.Edited | None = None) -> Book:
+def results_book(results: Sequence[Result], edited: known.Edited | None, ranges: Mapping[str, Ranges]) -> Book:
     book, warnings = Book(), known.all_warnings(results, edited)
+    for name, study in ranges.items():
+        warnings[name] = list(dict.fromkeys([*warnings[name], *study.warnings]))
     sheets = ScenarioSheets(book, [result.scenario for result in results], status=True)
     summary = book.page("Summary", NAVY)
+    write_ranges(book, ranges)
     _write_metrics(book.page("Metrics", NAVY), results)
     endings = [f" {index + 1}" if index else "" for index in range(len(results))]
     live = [_live(book, result, Inputs(sheets, index), endings[index]) for index, result in enumerate(results)]
@@ -173,7 +177,7 @@ def results_book(results: Sequence[Result], edited: known.Edited | None = None) 
     stack = charts.Stack(summary, _HEADER_ROW + 1, column)
     if len(results) > 1:
         write_side_by_side(book, results, live, stack)
-        book.pages.sort(key=lambda page: page.name not in ("Summary", "Side by side"))
+        book.pages.sort(key=lambda page: page.name not in ("Summary", "Ranges", "Side by side"))
         if balances := [
             (r.scenario.name, *each.balances[0][1:]) for r, each in zip(results, live, strict=True) if each.balances
         ]:
