@@ -21,7 +21,6 @@ from techno.report.contents import Topic
 from techno.report.markup import Chart
 from techno.scenario import Scenario
 
-chart = charting.chart
 # These hold what follows from a scenario's content alone, so visitors can share them and learn nothing.
 _results: Cache[Result] = Cache(64)
 _charts: Cache[tuple[Chart, ...]] = Cache(96)

@@ -1,13 +1,11 @@
 """What surrounds every page: the navigation, the scenario bar, and the last line of defence against a traceback."""
 
 import logging
-from importlib import import_module
 from importlib.resources import files
-from importlib.util import find_spec
 
 import streamlit as st
 
-from techno.dashboard import caps, charting, display, inputs, ranging, transfer
+from techno.dashboard import caps, charting, display, inputs, ranging, tasks, transfer
 from techno.dashboard.jobs import FAULT
 from techno.dashboard.session import attempt, bound, built_ins, cookie_script, keeper, pick, turn, workspace
 from techno.errors import InputError
@@ -107,11 +105,9 @@ def main() -> None:
     charting.install()
     st.html(f'<i id="t-key"></i>{cookie_script()}', unsafe_allow_javascript=True)
     # No icons: the browser would fetch each from Google to use it as the tab's.
-    tasks = find_spec("techno.dashboard.tasks") and import_module("techno.dashboard.tasks")
     guided = [
         st.Page(tasks.page_file(name), title=title, visibility="hidden" if place else "visible")
-        for place, (name, title) in enumerate(tasks.PAGES.items() if tasks else ())
-        if tasks.page_file(name).exists()
+        for place, (name, title) in enumerate(tasks.PAGES.items())
     ]
     pages = [st.Page(display.page_file(name), title=title) for name, title in PAGES.items()]
     page = st.navigation(guided + pages, position="top")

@@ -3,7 +3,6 @@
 import time
 from collections.abc import Callable, Iterator, Mapping
 from functools import lru_cache
-from inspect import signature
 from typing import Any
 
 import streamlit as st
@@ -95,8 +94,7 @@ def plausible(metric: str, target: float, key: str, now: float | None = None) ->
 
 def _launch(job: Job, work: Callable[..., Any]) -> None:
     def run(progress: Progress) -> Any:
-        traced = caps.with_photons(job.scenario, job.settings["photons"])
-        return work(traced, progress) if len(signature(work).parameters) == 2 else work(traced, job.settings, progress)
+        return work(caps.with_photons(job.scenario, job.settings["photons"]), job.settings, progress)
 
     job.start(run, keeper())
 

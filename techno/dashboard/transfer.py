@@ -94,11 +94,12 @@ def _results(scenarios: Sequence[Scenario], precision: str) -> list[Result]:
 
 def maker(kind: Download, scenarios: Sequence[Scenario]) -> Callable[[], bytes]:
     """Makes a download when it is asked for, on a thread that has no session."""
-    precision, outdated = workspace().precision, workspace().outdated
+    precision, outdated, choices = workspace().precision, workspace().outdated, workspace().choices
     studies = list(studying.finished_charts()) if kind == "report" else []
 
     def make() -> bytes:
         from techno.files.workbook import results_bytes, workbook_bytes
+        from techno.report.analysis import analyse
         from techno.report.document import report_html
 
         if kind == "toml":
@@ -107,7 +108,10 @@ def maker(kind: Download, scenarios: Sequence[Scenario]) -> Callable[[], bytes]:
             return workbook_bytes(scenarios)
         if kind == "results":
             return results_bytes(_results(scenarios, precision), outdated)
-        return report_html(_results(scenarios, precision), silicon_results(scenarios), studies, outdated)
+        results, silicon = _results(scenarios, precision), silicon_results(scenarios)
+        analysis = analyse(results, silicon, progress=caps.timed())
+        title, question = (choices.get(f"report:{key}", "") for key in ("title", "question"))
+        return report_html(results, silicon, studies, outdated, analysis=analysis, title=title, question=question)
 
     return make
 

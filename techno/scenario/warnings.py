@@ -86,7 +86,8 @@ def _spectral_warnings(scenario: Scenario) -> list[str]:
     """A baseline or the end of a tail in a luminophore's emission band, and emission that no cell responds to."""
     lines: list[str] = []
     responds = np.max([cell.responds for cell in scenario.cells.values()], axis=0) if scenario.cells else None
-    half_mm = 500 * scenario.device.outline.narrowest_m
+    outline = scenario.device.outline
+    half_mm = 500 * (outline.height_m if outline.shape == "rod" else outline.narrowest_m)  # a rod guides along itself
     emitting = {name: part for name, part in scenario.luminophores.items() if part.plqy and part.optical_density}
     for name, luminophore in emitting.items():
         passes = half_mm / scenario.layers[luminophore.layer].thickness_mm

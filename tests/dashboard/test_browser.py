@@ -9,9 +9,12 @@ import pytest
 from playwright.sync_api import expect
 
 import techno
+from techno.dashboard.project import project_bytes, read_project
+from techno.dashboard.workspace import Workspace
 from techno.files.scenarios import load_all
 from tests.dashboard.browsing import choose, click, download, enter, figure, go, redrawn, settle
 from tests.dashboard.conftest import free_port, serving
+from tests.dashboard.helpers import small
 
 pytestmark = pytest.mark.browser
 
@@ -91,37 +94,32 @@ def test_every_edit_of_the_price_grid_counts(server, visit):
         expect(figure(page, cost)).to_contain_text(techno.catalogue.format_number(expected))
 
 
-def test_a_study_is_picked_up_after_a_restart_and_then_kept(app, visit):
-    page, lead = visit(f"{app.address}/sensitivity"), re.compile(r"Improve Price \(cells\) first.*Factory cost")
-    choose(page, "Metric", "Factory cost")
-    page.get_by_role("button", name="Run the study").click()
-    expect(page.get_by_role("button", name="Cancel")).to_be_visible()
-    app.restart()
-    page.reload()
-    expect(page.locator(".t-lead")).to_contain_text(lead)
-    page.reload()
-    expect(page.locator(".js-plotly-plot")).to_have_count(3)
-    go(page, "Files")
-    page.get_by_role("button", name="Delete my work").click()
-    click(page, "Delete it all")
-    page.goto(f"{app.address}/sensitivity")
+def test_a_project_opens_its_workbook_is_edited_and_uploaded_and_the_report_opens(server, visit, tmp_path):
+    def upload(tab, path):
+        click(page, tab, "tab")
+        page.get_by_test_id("stMain").locator("input[type=file]").set_input_files(path)
+
+    page, plate, density = (
+        visit(f"{server}/files"),
+        small("lab-plate", uncertain=None),
+        "luminophores.dye.optical_density",
+    )
+    (tmp_path / "mine.techno").write_bytes(project_bytes(Workspace.starting_with(plate)))
+    upload("Project", tmp_path / "mine.techno")
+    expect(page.get_by_text("Opened mine.techno")).to_be_visible()
     settle(page)
-    expect(page.locator(".t-lead")).to_have_count(0)
-
-
-def test_a_workbook_is_downloaded_edited_and_uploaded_and_the_report_opens(server, visit, tmp_path):
-    page = visit(f"{server}/files")
+    assert read_project(download(page, "Save the project", tmp_path).read_bytes(), "saved").scenarios == [plate]
     path = download(page, "Scenario workbook", tmp_path)
-    assert load_all(path) == [techno.load("window")]
-    book, own = openpyxl.load_workbook(path), techno.load("window")["luminophores.dots.optical_density"]
+    assert load_all(path) == [plate]
+    book, own = openpyxl.load_workbook(path), plate[density]
     rows = [row for sheet in book for row in sheet.iter_rows()]
-    row = next(row for row in rows if any(cell.value == "luminophores.dots.optical_density" for cell in row))
+    row = next(row for row in rows if any(cell.value == density for cell in row))
     next(cell for cell in row if cell.value == own).value = 1.25
     book.save(path)
-    page.get_by_test_id("stMain").locator("input[type=file]").set_input_files(path)
-    expect(page.get_by_text("Opened window 2")).to_be_visible()
-    go(page, "Design", "window 2")
-    expect(page.get_by_label(DENSITY, exact=True)).to_have_value("1.25")
+    upload("Scenarios", path)
+    expect(page.get_by_text("Opened lab-plate 2")).to_be_visible()
+    go(page, "Design", "lab-plate 2")
+    expect(page.get_by_label("Optical density (dye)", exact=True)).to_have_value("1.25")
 
     name = "<b>x</b> **y** $1$ :red[z] :smile: www.a.test ![i](i.png)"
     page.get_by_role("button", name="Manage").click()
@@ -135,9 +133,9 @@ def test_a_workbook_is_downloaded_edited_and_uploaded_and_the_report_opens(serve
     go(page, "Files")
     assert "Metrics" in " ".join(openpyxl.load_workbook(download(page, "Results workbook", tmp_path)).sheetnames)
     report = visit(download(page, "HTML report", tmp_path).as_uri())
-    expect(report.get_by_role("heading", name=name)).to_be_visible()
+    expect(report.get_by_text(name).first).to_be_visible()
     expect(report.locator(".js-plotly-plot")).to_have_count(report.locator("[data-figure]:visible").count())
-    expect(report.locator(".ytick", has_text="<b>x</b> **y** $1$").first).to_be_visible()
+    expect(report.locator(".js-plotly-plot text", has_text="<b>x</b> **y** $1$").first).to_be_visible()
 
 
 def test_a_clicked_point_of_the_map_is_adopted(server, visit):
@@ -155,3 +153,21 @@ def test_a_clicked_point_of_the_map_is_adopted(server, visit):
     expect(page.get_by_text("You are now editing")).to_be_visible()
     go(page, "Design", "window (map)")
     expect(page.get_by_label(DENSITY, exact=True)).to_have_value("0.11")
+
+
+def test_a_study_is_picked_up_after_a_restart_and_then_kept(app, visit):
+    page, lead = visit(f"{app.address}/sensitivity"), re.compile(r"Improve Price \(cells\) first.*Factory cost")
+    choose(page, "Metric", "Factory cost")
+    page.get_by_role("button", name="Run the study").click()
+    expect(page.get_by_role("button", name="Cancel")).to_be_visible()
+    app.restart()
+    page.reload()
+    expect(page.locator(".t-lead")).to_contain_text(lead)
+    page.reload()
+    expect(page.locator(".js-plotly-plot")).to_have_count(3)
+    go(page, "Files")
+    page.get_by_role("button", name="Delete my work").click()
+    click(page, "Delete it all")
+    page.goto(f"{app.address}/sensitivity")
+    settle(page)
+    expect(page.locator(".t-lead")).to_have_count(0)

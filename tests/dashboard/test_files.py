@@ -84,7 +84,8 @@ def test_uploads_are_capped():
 
 
 def test_a_spectrum_is_previewed_and_mended_before_it_is_used():
-    app = upload(opened("files", files_tab="Spectrum"), "upload:spectrum", ("dye.csv", SPECTRUM.read_bytes()))
+    app = opened("files", files_tab="Spectrum", **{"spectrum:new": False})
+    upload(app, "upload:spectrum", ("dye.csv", SPECTRUM.read_bytes()))
     assert titles(app) == ["What was read from dye.csv"]
     assert space(app).scenarios == [small()]
     app.text_input("option:spectrum:range_nm").set_value("400, 620").run()
@@ -117,6 +118,8 @@ def test_an_optics_file_replaces_a_layer():
 
 @pytest.mark.parametrize(("tab", "kind"), [("Spectrum", "spectrum"), ("Pane", "pane"), ("Weather", "weather")])
 def test_an_unreadable_measurement_gets_a_message(tab, kind):
-    app = upload(opened("files", files_tab=tab), f"upload:{kind}", ("notes.txt", b"nothing here"))
+    app = upload(
+        opened("files", files_tab=tab, **{"spectrum:new": False}), f"upload:{kind}", ("notes.txt", b"nothing here")
+    )
     (message,) = errors(app)
     assert "cannot be read" in message and "notes.txt" in message

@@ -10,6 +10,7 @@ from techno.charts import light, money
 from techno.dashboard import caps, charting, coating_upload, display, project, switching, transfer, uploads
 from techno.dashboard.keeping import Keeper
 from techno.dashboard.session import attempt, keeper, pick, remembered, workspace
+from techno.dashboard.tasks import offer
 from techno.energy.facades import describe_weather
 from techno.errors import InputError
 from techno.files.attachments import uploaded
@@ -23,7 +24,7 @@ _DOWNLOADS: dict[transfer.Download, tuple[str, str]] = {
         "Every input, with units and help. Edit it in a spreadsheet and upload it again.",
     ),
     "results": ("Results workbook", "Metrics and tables, with live cost and cash-flow formulas."),
-    "report": ("HTML report", "These charts and your finished studies, in one file that needs no network."),
+    "report": ("HTML report", "One page for a board, then the charts and your finished studies. It needs no network."),
     "toml": ("Scenario as TOML", "The scenario being edited, as text for the command line and version control."),
 }
 
@@ -84,7 +85,11 @@ def _downloads() -> None:
         with column.container(border=True, height="stretch"):
             transfer.download_button(title, kind, held[kind], "files")
             st.caption(words)
-    st.caption("Results in files are traced at Full precision or better.")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.caption("Results in files are traced at Full precision or better.")
+        with st.popover("The report's title and question", type="tertiary"):
+            for key, label, most in (("report:title", "Title", 100), ("report:question", "Question", 300)):
+                st.text_input(label, max_chars=most, placeholder="Made from the scenarios", **remembered(key, ""))
 
 
 def _use(changes: dict[str, Any], name: str) -> None:
@@ -98,6 +103,9 @@ def _spectrum() -> None:
     fields = {p.path: p.spec for p in parameters(scenario) if p.spec.kind == "spectrum"}
     order = sorted(fields, key=lambda path: not path.startswith("luminophores."))
     path = pick("What it is", "spectrum:path", {path: input_label(scenario, path) for path in order}, width=420)
+    if offer.is_new(path):
+        offer.new_luminophore(path.split(".")[1])
+        return
     quantity = fields[path].quantity
     assert quantity is not None
     label = "A spectrometer's export: text, CSV, JCAMP-DX or a workbook"
