@@ -61,7 +61,7 @@ def _built_in_shunt(each: "Operating", light_share: float = 1.0) -> tuple[float,
     return 1 - shunted.power_w_per_m2 / sound.power_w_per_m2, shunted.fill_factor, sound.fill_factor
 
 
-def _shunt_warnings(each: "Operating") -> Iterator[str]:
+def _shunt_warnings(each: "Operating", outdoors: bool) -> Iterator[str]:
     cell, (loss, shunted, sound) = each.cell, _built_in_shunt(each)
     if loss > _NOTABLE_SHUNT_LOSS:
         yield (
@@ -70,14 +70,19 @@ def _shunt_warnings(each: "Operating") -> Iterator[str]:
             f"{each.light_a_per_m2 / 10:.3g} mA/cm² of their own area. Shunts differ widely between cells, so "
             "give your own shunt_resistance_ohm_cm2"
         )
+    elif outdoors and (dim := _built_in_shunt(each, 1 / 3)[0]) > _NOTABLE_SHUNT_LOSS:
+        yield (
+            f"the built-in shunt of {cell.material} takes {loss:.0%} of the rated power, and {dim:.0%} under a third "
+            "of that light, so the yearly energy rests on it. Give your own shunt_resistance_ohm_cm2"
+        )
 
 
-def cell_warnings(each: "Operating") -> Iterator[str]:
+def cell_warnings(scenario: Scenario, each: "Operating") -> Iterator[str]:
     cell, point = each.cell, each.point
     if (each.light_a_per_m2 if each.alone else point.jsc_a_per_m2) == 0:
         yield "no current, because none of the traced light that these cells can convert reaches an active face"
         return
-    yield from _shunt_warnings(each)
+    yield from _shunt_warnings(each, scenario.site is not None)
     if absorber_um := _absorber_um(cell):
         yield from _absorption_warnings(cell, absorber_um)
     if cell.junctions is not None:  # the full Planck integral keeps each junction below its bandgap
@@ -115,11 +120,6 @@ def cell_notes(scenario: Scenario, each: "Operating") -> Iterator[str]:
         yield (
             f"the absorber is {absorber_um:.3g} µm thick, to absorb {cell.absorptance:.1%} at "
             f"{cell.design_wavelength_nm:g} nm in one pass. Mass and life cycle use thickness_um."
-        )
-    if scenario.site and (dim := _built_in_shunt(each, 1 / 3)[0]) > _NOTABLE_SHUNT_LOSS:
-        yield (
-            f"the built-in shunt takes {_built_in_shunt(each)[0]:.0%} of the rated power, and {dim:.0%} under a third "
-            "of that light, so the yearly energy rests on shunt_resistance_ohm_cm2."
         )
     if luminophores_for(scenario, cell):
         yield "the junctions share the light as they would the luminophores' emission, before any reabsorption."

@@ -142,7 +142,9 @@ class Electrical(Outcome):
             most = stacked_limit(count, geometric_gain=math.inf, light=self.scenario.light).pce
             cause = f"is above {most:.1%}, the detailed-balance limit of {count} bandgap(s) under this light"
             return (f"known.pce: {self.pce:.1%} {cause}",) if self.pce > most else ()
-        lines = [f"cells.{name}: {line}" for name, each in self.cells.items() for line in cell_warnings(each)]
+        lines = [
+            f"cells.{name}: {line}" for name, each in self.cells.items() for line in cell_warnings(self.scenario, each)
+        ]
         return (*lines, *(line for terminals in self.circuits for line in terminals.warnings()))
 
     def notes(self) -> tuple[str, ...]:

@@ -103,5 +103,5 @@ def test_a_built_in_shunt_that_rules_a_small_plate_is_a_warning():
     loss = 1 - shunted["electrical.pce"] / sound["electrical.pce"]
     assert [line for line in shunted.warnings if f"silicon-cut, 134 Ω cm², takes {loss:.0%} of the power" in line]
     outdoors = plate.replace({"site": {}, "light.irradiance_w_per_m2": 4000})
-    assert any("under a third of that light" in line for line in techno.evaluate(outdoors, "electrical.pce").notes)
+    assert any("under a third of that light" in line for line in techno.evaluate(outdoors, "electrical.pce").warnings)
     assert not own.warnings and own["electrical.pce"] == shunted["electrical.pce"]
