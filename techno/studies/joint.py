@@ -6,11 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from techno.cache import once
 from techno.scenario.uncertain import correlation_matrix
 from techno.spectra.spectrum import Array
 from techno.studies.inputs import Distribution, draw
 
 _TINY = 1e-12
+_TYPICAL = 2048
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,13 @@ class Joint:
             # Not a matrix product, whose last bits can depend on the row's place, and a checkpoint knows a row by them.
             shares[:, columns] = ndtr((scores[:, :, None] * root).sum(axis=1))
         return draw(self.drawn, shares)
+
+    @once
+    def typical(self) -> Array:
+        """Rows that stand for the whole distribution, tails included."""
+        from scipy.stats import qmc
+
+        return self.draw(qmc.Sobol(len(self.drawn), seed=0).random(_TYPICAL))
 
     def following(self, column: int, quantiles: Array) -> dict[int, Array]:
         """The median of each input that is correlated with one, while that one is at some quantiles."""

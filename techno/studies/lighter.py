@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.stats import qmc
@@ -30,33 +30,52 @@ class Design:
     job: Job
     joint: Joint
     shares: Array  # the points of the unit cube
-    trace: dict[str, float]  # by path, the first row's settings; empty if one trace serves all
+    seed: int
+    photons: int | None = None  # of each run; None if the runs take the scenario's own trace settings
 
     @classmethod
-    def of(cls, scenario: Scenario, joint: Joint, metrics: Iterable[str], seed: int) -> "Design":
-        axes = [each.number.axis for each in joint.drawn]
-        job = Job.of(scenario, axes, metrics)
-        shares = qmc.Sobol(len(axes), seed=np.random.default_rng(seed)).random(MOST_RUNS)
-        if any(axis.name.startswith("trace.") for axis in axes) or not optical_columns(job, joint.draw(shares[:32])):
-            return cls(job, joint, shares, {})
-        size = scenario.trace
+    def plain(cls, scenario: Scenario, joint: Joint, metrics: Iterable[str], seed: int) -> "Design":
+        job = Job.of(scenario, (each.number.axis for each in joint.drawn), metrics)
+        return cls(job, joint, qmc.Sobol(len(job.axes), seed=np.random.default_rng(seed)).random(MOST_RUNS), seed)
+
+    def lightened(self) -> "Design":
+        """With a seed for each run and a tenth of the photons, unless one trace serves all the runs."""
+        job, size = self.job, self.job.scenario.trace
+        if any(axis.name.startswith("trace.") for axis in job.axes) or not optical_columns(job, self.rows(0, 32)):
+            return self
+        more = [Axis("trace.seed", whole=True), Axis("trace.photons", whole=True)]
+        more += [Axis("trace.relative_error")] * bool(size.relative_error)
         photons = min(max(size.photons // _SAVING, _FEWEST_PHOTONS), size.photons)
-        trace: dict[str, float] = {"trace.seed": size.seed + seed * MOST_RUNS % _SEEDS, "trace.photons": photons}
-        if size.relative_error:
-            trace["trace.relative_error"] = min(size.relative_error * math.sqrt(_SAVING), 1.0)
-        more = (Axis(path, whole=isinstance(value, int)) for path, value in trace.items())
-        return cls(Job.of(scenario, (*axes, *more), job.metrics), joint, shares, trace)
+        return replace(self, job=replace(job, axes=(*job.axes, *more)), photons=photons)
+
+    def brighter(self, times: float) -> "Design":
+        """With so many times the photons, up to the scenario's own."""
+        most = self.job.scenario.trace.photons
+        return replace(self, photons=self.photons and min(math.ceil(self.photons * times), most))
 
     @property
     def noisy(self) -> bool:
-        """Whether photon noise differs between the runs."""
-        return bool(self.trace)
+        """Whether each run has photon noise of its own."""
+        return self.photons is not None
 
     @property
     def provenance(self) -> dict[str, int]:
-        return {"photons_per_run": int(self.trace.get("trace.photons", self.job.scenario.trace.photons))}
+        return {"photons_per_run": self.photons or self.job.scenario.trace.photons}
+
+    def _with_trace(self, inputs: Array, seeds: Array, photons: int) -> Array:
+        size = self.job.scenario.trace
+        error = [min(size.relative_error * math.sqrt(size.photons / photons), 1.0)] if size.relative_error else []
+        return np.column_stack([inputs, seeds % _SEEDS, np.tile([photons, *error], (len(inputs), 1))])
+
+    def draw(self, shares: Array, numbers: Array) -> Array:
+        """Rows for points of the unit cube. Those with the same number have the same photons."""
+        inputs, first = self.joint.draw(shares), (self.job.scenario.trace.seed + self.seed) * MOST_RUNS % _SEEDS
+        return inputs if self.photons is None else self._with_trace(inputs, first + numbers, self.photons)
 
     def rows(self, start: int, stop: int) -> Array:
-        settings = np.tile(list(self.trace.values()), (stop - start, 1))
-        settings[:, :1] = (settings[:, :1] + np.arange(start, stop)[:, None]) % _SEEDS
-        return np.hstack([self.joint.draw(self.shares[start:stop]), settings])
+        return self.draw(self.shares[start:stop], np.arange(start, stop, dtype=float))
+
+    def as_given(self, inputs: Array) -> Array:
+        """Rows that trace these inputs with the scenario's own seed and photons."""
+        size = self.job.scenario.trace
+        return self._with_trace(inputs, np.full(len(inputs), size.seed), size.photons) if self.noisy else inputs

@@ -19,7 +19,7 @@ from techno.studies.emulator import Emulator, fit_emulator
 from techno.studies.inputs import Inputs, distributions
 from techno.studies.job import Job
 from techno.studies.joint import Joint
-from techno.studies.lighter import Design
+from techno.studies.lighter import MOST_RUNS, Design
 from techno.studies.results import Study, common, require_answers, varies
 from techno.studies.runner import Options, Runner, Runs, with_options
 
@@ -183,7 +183,7 @@ def ranges(
     with Checks(scenario) as checks:
         asked = None if outputs is None else checks.metrics("outputs", outputs)
         drawn = distributions(checks, scenario, inputs) if scenario.uncertain or inputs is not None else []
-        checks.whole("samples", samples, 32, 4096)
+        checks.whole("samples", samples, 32, MOST_RUNS)
         checks.seed(seed)
         checks.options(options)
     settings = {"study": "ranges", "samples": int(samples), "study_seed": int(seed)}
@@ -195,7 +195,7 @@ def ranges(
     )
     names = asked or tuple(name for name in (*own, *own.absent) if describe(name).headline) or tuple(own)
     joint = Joint(drawn)
-    design = Design.of(scenario, joint, names, int(seed))
+    design = Design.plain(scenario, joint, names, int(seed)).lightened()
     with Runner(design.job, samples, options) as runner:
         runner.pass_over(own.warnings)
         runs = runner.run(design.rows(0, samples), errors=range(_NOISE_SAMPLES))
@@ -248,7 +248,7 @@ class _Reader:
         if len(present) < _FEWEST_VALUES:
             return counted
         if not absent_share:
-            emulator = fit_emulator(self.joint.drawn, self.rows, values)
+            emulator = fit_emulator(self.joint, self.rows, values)
             errors = self.stderr[:, column][~np.isnan(self.stderr[:, column])] / abs(emulator.scale)
             variance = float((values / emulator.scale).var())
             noise = min(float((errors**2).sum()) / max(len(errors), 1) / variance, 1.0) if self.noisy else 0.0
@@ -262,7 +262,7 @@ class _Reader:
                     return Range(p10, p50, p90, value, drivers)
         worst = -math.inf if describe(name).better == "higher" else math.inf
         ranks = rankdata(np.where(np.isnan(values), worst, values)) - len(values) / 2
-        emulator = fit_emulator(self.joint.drawn, self.rows, ranks)
+        emulator = fit_emulator(self.joint, self.rows, ranks)
         if _unexplained(emulator, ranks) > _MOST_UNRANKED:
             return counted
         return replace(counted, drivers=self._sample(emulator, ranks)[1])
@@ -278,9 +278,7 @@ class _Reader:
             ranks = rankdata(observed) - (len(observed) + 1) / 2
             closest = max(factor.columns, key=lambda column: abs(ranks @ rankdata(self.rows[:, column])))
             drivers.append(Driver(self.joint.drawn[closest].number.path, factor.label, min(share, 1.0)))
-        # An emulator rounds off a floor or a ceiling that many runs rest on.
-        ends = [end if (observed == end).sum() > 1 else None for end in (observed.min(), observed.max())]
-        return np.clip(both, *ends), tuple(sorted(drivers, key=lambda each: -each.share))
+        return both, tuple(sorted(drivers, key=lambda each: -each.share))
 
 
 def _unexplained(emulator: Emulator, values: Array) -> float:

@@ -1,13 +1,14 @@
 """Any checkpoint, opened as a table of its samples."""
 
 import os
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from techno.errors import refuse, shown
+from techno.errors import InputError, refuse, shown
 from techno.studies.job import Axis, Case
 from techno.studies.records import Record, lines, read_header, read_record
 from techno.studies.results import Study, gaps, sample_tables
@@ -29,6 +30,15 @@ def _read(name: str) -> tuple[dict[str, Any], list[Record], int]:
     except OSError as error:
         raise refuse(name, f"cannot be read: {error.strerror}") from None
     return header, list(records.values()), damaged
+
+
+def saved_inputs(path: str | os.PathLike[str] | None) -> list[str]:
+    """The columns of a checkpoint's rows. Empty if it has none yet, or has a fault, which opening it will report."""
+    with suppress(OSError, InputError):
+        if path is not None and Path(path).is_file():
+            with Path(path).open("rb") as file:
+                return list(read_header(next(lines(file), b""), os.fspath(path))["inputs"])
+    return []
 
 
 def _axis(name: str, labels: Any, column: np.ndarray[Any, Any]) -> Axis:

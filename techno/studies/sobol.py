@@ -19,13 +19,14 @@ from techno.studies.checks import Checks, Condition, check_size
 from techno.studies.inputs import Inputs, distributions
 from techno.studies.job import Job
 from techno.studies.joint import Factor, Joint
+from techno.studies.lighter import Design
 from techno.studies.results import Z_95, Study, common, named, require_answers, varies
 from techno.studies.runner import Options, Runner, Runs, with_options
-from techno.studies.surrogate import Surrogate, emulate
+from techno.studies.saved import saved_inputs
+from techno.studies.surrogate import MOST_NOISE, Surrogate, emulate
 from techno.studies.surrogate_figures import Emulated
 
 WIDEST_INTERVAL = 0.1  # an index known no better than this has not converged
-MOST_NOISE = 0.02  # photon noise can add about its share to the total index of every optical input
 _FEWEST = 4
 _NOISE_SAMPLES = 8
 
@@ -110,8 +111,9 @@ def sobol(
         Seeds the choice of samples. The photons' seed is the scenario's `trace.seed`.
     method
         "direct" runs the model for every sample. "surrogate" fits an emulator of each metric to one set of a few
-        hundred runs, checks it on new runs, and samples that. A metric that cannot be emulated falls back to the direct
-        method, with a warning; `samples` sets the size of that study, and the emulators get up to half as many runs.
+        hundred runs, checks it on new runs, and samples that. Its runs each have their own seed, and as few as a tenth
+        of the photons. A metric that cannot be emulated falls back to the direct method, with a warning; `samples` sets
+        the size of that study, and the emulators get up to half as many runs.
     **options
         How the study runs: `threads`, `progress`, `scheduler` and `checkpoint`.
 
@@ -148,16 +150,21 @@ def sobol(
     joint = Joint(drawn)
     factors = joint.factors(groups)
     block = len(factors) * (2 if second_order else 1) + 2
-    job = Job.of(scenario, (each.number.axis for each in drawn), (*names, *(each.metric for each in conditions)))
+    design = Design.plain(scenario, joint, (*names, *(each.metric for each in conditions)), int(seed))
+    # A checkpoint keeps the columns that it was begun with, whichever method goes on with it.
+    saved = saved_inputs(options.get("checkpoint"))
+    if len(saved) > len(drawn) if saved else method == "surrogate":
+        design = design.lightened()
+    job = design.job
     check_size("samples", base * block, len(job.axes) + len(job.metrics))
     with Runner(job, base * block, options) as runner:
-        surrogate = emulate(runner, joint, int(seed), base * block // 2) if method == "surrogate" else None
+        surrogate = emulate(runner, design, base * block // 2) if method == "surrogate" else None
         checked = surrogate.metrics if surrogate else {}
         parts = [surrogate.runs, *surrogate.probes] if surrogate else []
         direct = [name for name in job.metrics if not surrogate or checked[name].reason]
         if direct:
             runner.total = runner.done + base * block
-            rows = _rows(joint, factors, base, second_order, seed)
+            rows = design.as_given(_rows(joint, factors, base, second_order, seed))
             parts.append(runner.run(rows, errors=range(0, min(max(base // 16, 2), _NOISE_SAMPLES) * block, block)))
     runs, last = Runs.joined(parts) if surrogate else parts[0], parts[-1]
     require_answers(job, runs)
@@ -183,7 +190,8 @@ def sobol(
     figures, errors = _figures(names, found, chances)
     summary = _summary(names[0], indices, spread, bool(np.isnan(runs.values[:, 0]).any()))
     summary = (summary + joint.sentence("they are drawn together and share one index")).lstrip()
-    settings = {"study": "sobol", "method": method, "samples": base, "study_seed": int(seed)}
+    settings: dict[str, Any] = {"study": "sobol", "method": method, "samples": base, "study_seed": int(seed)}
+    settings |= surrogate.design.provenance if surrogate else {}
     return Sobol(
         metrics=figures,
         stderr=errors,

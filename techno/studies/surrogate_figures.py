@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from itertools import combinations
+from itertools import combinations, islice
 
 import numpy as np
 from scipy.special import ndtri
@@ -35,7 +35,7 @@ def _part_means(values: Array) -> Array:
 def _with_noise(index: Estimate, optical: bool, traced: float, noise: float) -> Estimate:
     """An index with its interval widened for noise that an emulator mistakes for the effect of an optical input.
 
-    Runs share their photons, so their noise may be smooth. At worst each optical input takes its part, `noise`, of the
+    Where runs share photons, their noise may be smooth. At worst each optical input takes its part, `noise`, of the
     variance. That moves its own effect, and the whole variance, of which optical inputs have the share `traced`.
     """
     share = min(max(index[0], 0.0), 1.0)
@@ -72,7 +72,15 @@ class Emulated:
     ) -> tuple[list[tuple[Estimate, Estimate]], dict[tuple[int, int], Estimate]]:
         """Each factor's first-order and total index, and each pair's index, with half of a 95% interval."""
         emulator, checked = self._emulator(metric), self.surrogate.metrics[metric]
-        at_a, at_b = (emulator(rows) / emulator.scale for rows in (self.a, self.b))
+        swaps = [factor.columns for factor in factors]
+        forth, back_again = (
+            (values / emulator.scale for values in emulator.crossed(*pair, swaps))
+            for pair in ((self.a, self.b), (self.b, self.a))
+        )
+        at_a, at_b = next(forth), next(forth)
+        # What the emulator misses could belong to any input. Most of a run's own noise belongs to none.
+        own_noise = min(checked.noise_share, checked.unexplained) * self.surrogate.design.noisy
+        missed = checked.unexplained - 0.75 * own_noise + self.missing(metric)
         both = np.hstack([at_a, at_b])
         mean, variance = both.mean(axis=1, keepdims=True), both.var(axis=1, keepdims=True)
         variances = _part_means((at_a - mean) ** 2 + (at_b - mean) ** 2) / 2
@@ -83,17 +91,11 @@ class Emulated:
             parts = _part_means(products)
             ratio = parts.mean(axis=1, keepdims=True) / variance
             value, error = _estimate(ratio + (parts - ratio * variances) / variance)
-            # What the emulator misses could belong to any input.
-            return value, Z_95 * error + checked.unexplained + self.missing(metric)
-
-        def crossed(factor: Factor, rows: Array, donor: Array) -> Array:
-            values: Array = emulator(np.where(np.isin(range(rows.shape[1]), factor.columns), donor, rows))
-            return values / emulator.scale
+            return min(max(value, 0.0), 1.0), Z_95 * error + missed
 
         singles, from_a, from_b = [], [], []
-        for factor in factors:
-            change = crossed(factor, self.a, self.b) - at_a
-            back = crossed(factor, self.b, self.a) - at_b
+        for moved, moved_back in zip(forth, islice(back_again, 2, None), strict=True):
+            change, back = moved - at_a, moved_back - at_b
             # Saltelli's and Jansen's estimators, each taken both ways round.
             first = ((at_b - mean) * change + (at_a - mean) * back) / 2
             singles.append((share(first), share((change**2 + back**2) / 4)))
@@ -125,7 +127,7 @@ class Emulated:
         for key, value in whole.items():
             fit, sampling = (np.std([each[key] / scale for each in some], ddof=1) * scale for some in (replicas, parts))
             errors = (fit, sampling * _MEAN_ERROR, true[key] - predicted[key])
-            figures[key] = value, math.hypot(*errors, self.surrogate.metrics[metric].photon_error)
+            figures[key] = value, math.hypot(*errors, self.surrogate.metrics[metric].shared_error)
         return figures, float((values[0] / scale).std() * scale)
 
     def chance(self, conditions: Sequence[Condition]) -> Estimate:
@@ -137,7 +139,7 @@ class Emulated:
         met, true, predicted = [], [], []
         for each in conditions:
             emulator, observed = self._emulator(each.metric), self._observed(each.metric)[:count]
-            met.append(each.holds(emulator(self.rows) + scores * self.surrogate.metrics[each.metric].photon_error))
+            met.append(each.holds(emulator(self.rows) + scores * self.surrogate.metrics[each.metric].shared_error))
             true.append(each.holds(observed))
             predicted.append(each.holds(emulator(self.surrogate.runs.rows[:count])[0]))
         value, error = _estimate(_part_means(np.all(met, axis=0)))

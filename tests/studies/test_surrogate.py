@@ -10,8 +10,8 @@ from techno import InputError, studies
 from techno.cli import main
 from techno.studies.checks import Checks
 from techno.studies.inputs import distributions
-from techno.studies.job import Job
 from techno.studies.joint import Joint
+from techno.studies.lighter import Design
 from techno.studies.runner import Runs
 from techno.studies.surrogate import emulate
 from techno.studies.surrogate_figures import Emulated
@@ -76,7 +76,8 @@ def test_the_g_function_of_eight_inputs_needs_more_runs_and_gets_them():
         values = ((abs(4 * (rows - OFFSET) - 2) + weights) / (1 + weights)).prod(axis=1, keepdims=True)
         return Runs(rows, values, 0 * values)
 
-    surrogate = emulate(SimpleNamespace(run=run, job=Job.of(scenario, (), [F]), optical=[]), joint, 1, 1280)
+    design = Design.plain(scenario, joint, [F], 1)
+    surrogate = emulate(SimpleNamespace(run=run, job=design.job, optical=[], done=0), design, 1280)
     assert not surrogate.metrics[F].reason
     assert surrogate.metrics[F].runs > 256
     parts = 1 / 3 / (1 + weights) ** 2
