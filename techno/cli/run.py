@@ -17,7 +17,9 @@ if TYPE_CHECKING:
     from techno.studies import Ranges
 
 
-def _write(result: "Result", outdated: list[str], path: Path, table: str | None, force: bool) -> None:
+def _write(
+    result: "Result", ranges: "Ranges | None", outdated: list[str], path: Path, table: str | None, force: bool
+) -> None:
     from techno.files.export import tables_bytes
     from techno.files.workbook import results_bytes
 
@@ -25,7 +27,8 @@ def _write(result: "Result", outdated: list[str], path: Path, table: str | None,
         about = {**result.provenance, "warnings": [*outdated, *result.warnings]}
         data = tables_bytes({table: result.table(table)}, path.suffix, about)
     else:
-        data = results_bytes([result], {result.scenario.name: outdated})
+        name = result.scenario.name
+        data = results_bytes([result], {name: outdated}, {name: ranges} if ranges else None)
     write_bytes(path, data, overwrite=force)
     common.err.print(f"Wrote {path}")
 
@@ -130,7 +133,7 @@ def run(
     ranges = _ranges(result, everything or bool(metric), threads) if with_ranges else None
     warnings = list(dict.fromkeys([*outdated, *result.warnings, *(ranges.warnings if ranges else ())]))
     if output:
-        _write(result, outdated, output, table, force)
+        _write(result, ranges, outdated, output, table, force)
     if as_json:
         more: dict[str, Any] = {"absent": result.absent, "notes": result.notes} | (
             {"verdict": said} if (said := verdict(result)) else {}
