@@ -2,11 +2,13 @@
 
     python benchmarks/sobol.py [--samples 1024] [--photons 20000] [--threads N] [--growth 16]
     python benchmarks/sobol.py --surrogate    # only the surrogate method against the direct one
+    python benchmarks/sobol.py --built-in [NAME ...] --samples 64    # their answers, for each built-in scenario
 
 Each measurement runs in a fresh process, after one run of the model has loaded the libraries and the tracer.
 """
 
 import argparse
+import math
 import multiprocessing
 import os
 import resource
@@ -17,12 +19,23 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from typing import Literal
 
+import numpy as np
+import pandas as pd
+from scipy.stats import qmc
+
 import techno
 from techno import studies
-from techno.chain import Chain
+from techno.catalogue import describe
+from techno.chain import Chain, lacks
+from techno.files.scenarios import built_in
 from techno.optics.traces import design_key, forget_traces, traces_made
+from techno.studies.checks import Checks
+from techno.studies.emulator import fit_emulator
+from techno.studies.inputs import distributions
+from techno.studies.joint import Joint
 
 METRIC = "finance.lcoe_usd_per_kwh"
+DECIDING = (METRIC, "cost.usd_per_w", "electrical.pce", "fate.edge")  # a scenario is studied for the first that it has
 
 
 @dataclass(frozen=True)
@@ -101,26 +114,96 @@ def report(title: str, case: Case) -> tuple[Cost, Cost | None, int]:
     return study, bare, designs
 
 
-def totals(case: Case, method: Literal["direct", "surrogate"]) -> tuple[Cost, studies.Sobol]:
-    scenario = techno.load("window").replace({"trace.photons": case.photons})
-    techno.evaluate(scenario, METRIC)
+def sobol_of(name: str, metric: str, case: Case, method: Literal["direct", "surrogate"]) -> tuple[Cost, studies.Sobol]:
+    scenario = techno.load(name).replace({"trace.photons": case.photons})
+    techno.evaluate(scenario, metric)
     sobol, done = studies.sobol, []
-    cost = timed(
-        lambda: done.append(sobol(scenario, METRIC, samples=case.samples, threads=case.threads, method=method))
-    )
-    return cost, done[0]
+    asked = {"samples": case.samples, "threads": case.threads, "seed": case.seed, "groups": False}
+    return timed(lambda: done.append(sobol(scenario, metric, method=method, **asked))), done[0]
+
+
+def converged(name: str, metric: str, direct: studies.Sobol) -> pd.DataFrame:
+    """A direct study's total indices without most of their sampling error, and half of a 95% interval.
+
+    A second emulator, fitted to this study's own runs, is a control variate: its indices are known exactly, so what
+    Jansen's estimator makes of it on the same rows shows that estimator's error. A poor emulator would only widen the
+    interval. Photon noise still adds up to its own share to each optical input.
+    """
+    scenario = techno.load(name)
+    joint = Joint(distributions(Checks(scenario), scenario, None))
+    factors, count = joint.factors(groups=False), len(joint.drawn)
+    rows = direct.samples.to_numpy()[:, :count].reshape(-1, len(factors) + 2, count)
+    values = direct.samples[metric].to_numpy().reshape(rows.shape[:2])
+    rows, values = (each[~np.isnan(values).any(axis=1)] for each in (rows, values))
+    emulator = fit_emulator(joint, rows[:, [0, -1]].reshape(-1, count), values[:, [0, -1]].ravel())
+
+    def jansen(blocks: np.ndarray) -> np.ndarray:
+        return ((blocks[:, 1:-1] - blocks[:, :1]) ** 2).mean(axis=0) / 2 / blocks[:, [0, -1]].var()
+
+    a, b = map(joint.draw, np.hsplit(qmc.Sobol(2 * count, seed=0).random(2**17), 2))
+    at_a, at_b, *crossed = emulator.crossed(a, b, [each.columns for each in factors], replicas=False)
+    exact = jansen(np.vstack([at_a, *crossed, at_b]).T)
+    emulated = emulator(rows.reshape(-1, count))[0].reshape(values.shape)
+    draws = np.random.default_rng(0).integers(len(values), size=(200, len(values)))
+    interval = 1.96 * np.std([jansen(values[draw]) - jansen(emulated[draw]) for draw in draws], axis=0)
+    columns = {"st": exact + jansen(values) - jansen(emulated), "st_conf": interval}
+    return pd.DataFrame(columns, index=[each.name for each in factors])
 
 
 def compare_methods(case: Case) -> None:
-    found = []
-    for method in ("surrogate", "direct"):
+    def measured(method: Literal["direct", "surrogate"], case: Case) -> tuple[Cost, studies.Sobol]:
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-            cost, study = pool.submit(totals, case, method).result()
-        print(f"{method:<10}{len(study.samples):>7,} runs{cost.cpu_s:>8.1f} CPU s", flush=True)
-        found.append((cost.cpu_s, study.indices.set_index("input")[["st", "st_conf"]]))
-    (fast_s, fast), (direct_s, direct) = found
-    print(fast.join(direct, rsuffix=", direct").round(3).to_string())
-    print(f"{direct_s / fast_s:6.1f}  direct over surrogate, CPU (aim: at least 20, with 1,024 base samples)")
+            cost, study = pool.submit(sobol_of, "window", METRIC, case, method).result()
+        what = f"{method}, seed {case.seed}, trace.photons {case.photons:,}"
+        print(f"{what:<42}{len(study.samples):>7,} runs{cost.wall_s:>7.1f} s{cost.cpu_s:>7.1f} CPU s", flush=True)
+        return cost, study
+
+    cases = [replace(case, seed=seed) for seed in (1, 2, 3)]
+    fast = [
+        measured("surrogate", each) for each in (*cases, replace(case, photons=techno.load("window").trace.photons))
+    ]
+    slow, direct = measured("direct", case)
+    truth = converged("window", METRIC, direct)
+    totals = [study.indices.set_index("input")[["st", "st_conf"]] for study in (*(each for _, each in fast), direct)]
+    table = pd.concat({"converged": truth, "surrogate": totals[0], "direct": totals[-1]}, axis=1)
+    print("", table.sort_values(("converged", "st"), ascending=False).round(3).to_string(), "", sep="\n")
+    *errors, direct_error = (float((each["st"] - truth["st"]).abs().max()) for each in totals)
+    wall_s, cpu_s = (max(getattr(cost, name) for cost, _ in fast) for name in ("wall_s", "cpu_s"))
+    print(f"{max(errors):7.3f}  largest error of a total index, worst surrogate study (aim: at most 0.02)")
+    print(f"{direct_error:7.3f}  the same of the direct study")
+    print(f"{wall_s:7.1f}  seconds, slowest surrogate study (aim: under 8)")
+    print(f"{slow.wall_s / wall_s:7.1f}  direct over that, wall (aim: at least 20, with 1,024 base samples)")
+    print(f"{slow.cpu_s / cpu_s:7.1f}  direct over that, CPU")
+
+
+def compare_built_in(case: Case, names: list[str]) -> None:
+    """Exits with 1 if a figure differs from the direct study's by more than both intervals together."""
+    print(f"{'':<20}{'metric':<26}{'method':>10}{'runs':>6}{'direct':>8}{'index':>8}{'allowed':>8}{'P10-P90':>9}")
+    failed = False
+    for name in names or built_in():
+        if not (scenario := techno.load(name)).uncertain:
+            continue
+        metric = next(each for each in DECIDING if not lacks(scenario, describe(each).step))
+        (_, fast), (_, direct) = (
+            sobol_of(name, metric, replace(case, samples=samples), method)
+            for method, samples in (("surrogate", 256), ("direct", case.samples))
+        )
+        truth, found = converged(name, metric, direct), fast.indices.set_index("input")
+        errors = (found["st"] - truth["st"]).abs()
+        allowed = found["st_conf"] + truth["st_conf"] + direct.metrics["sobol.noise_share"]
+        keys = [f"sobol.p{p}" for p in (10, 50, 90)]
+        score = max(
+            abs(fast.metrics[k] - direct.metrics[k]) / math.hypot(fast.stderr[k], direct.stderr[k]) for k in keys
+        )
+        differs = bool((errors > allowed + 0.001).any() or score > 3)
+        failed |= differs
+        print(
+            f"{name:<20}{metric:<26}{fast.emulators['method'][0]:>10}{len(fast.samples):>6}{len(direct.samples):>8}"
+            f"{errors.max():>8.3f}{allowed[errors.idxmax()]:>8.3f}{score:>9.1f}{'  differs' * differs}",
+            flush=True,
+        )
+    print("index: the largest difference in a total index. P10-P90: that of a percentile, in standard errors.")
+    sys.exit(failed)
 
 
 def main() -> None:
@@ -132,8 +215,11 @@ def main() -> None:
         "--growth", type=int, default=16, help="the large study's size over the first's, a power of two; 1 skips it"
     )
     parser.add_argument("--surrogate", action="store_true", help="compare the two methods, and nothing else")
+    parser.add_argument("--built-in", nargs="*", metavar="NAME", help="compare their answers; all scenarios by default")
     options = parser.parse_args()
     case = Case(options.samples, options.photons, options.threads)
+    if options.built_in is not None:
+        compare_built_in(case, options.built_in)
     print(f"{METRIC} of window: {case.samples:,} base samples, {case.photons:,} photons, {case.threads} threads")
     if options.surrogate:
         compare_methods(case)
