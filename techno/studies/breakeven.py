@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
 
-from techno.catalogue import format_value, label
+from techno.catalogue import format_given, format_value, label
 from techno.errors import InputError, Problem, refuse, shown
 from techno.model import evaluate
 from techno.scenario import Scenario
@@ -203,7 +203,8 @@ def breakeven(
             span = default_range(number) if bounds is None else Range.of(number, bounds)
     job = Job.of(scenario, [number.axis], [metric])
     goal, goal_error, unmatched = _target(metric, target, options)
-    aim = format_value(metric, goal, goal_error) + (f" ({target.name})" if isinstance(target, Scenario) else "")
+    matched = isinstance(target, Scenario) and f"{format_value(metric, goal, goal_error)} ({target.name})"
+    aim = matched or format_given(metric, goal)
     warnings: list[str] = []
     value, errors = None, {"breakeven.target": goal_error}
     figures = {"breakeven.found": 0.0, "breakeven.target": goal}

@@ -171,7 +171,8 @@ class Distribution:
             raise refuse(f"{place}.median", f"missing, and the scenario's own value, {centre:g}, is not above 0")
         made = cls(number, given, centre, low, high)
         if name != "mode" and not made.kept(low, high) > 1e-6:
-            raise refuse(place, f"almost none of this distribution lies in the range from {low:g} to {high:g}")
+            cause = f"almost none of this distribution lies in the range from {low:g} to {high:g}"
+            raise refuse(place, f"{cause}, since its {name} is {centre:g}; move its low and high to hold that")
         return made
 
     @property

@@ -45,6 +45,12 @@ class Axis:
         return self.cases[int(value)].changes if self.cases else {self.name: int(value) if self.whole else value}
 
 
+def outermost_first(changes: Mapping[str, Any]) -> dict[str, Any]:
+    """A whole table is set before a value inside it, which it would otherwise undo."""
+    depths = {path: sum(str(path).startswith(f"{other}.") for other in changes) for path in changes}
+    return dict(sorted(changes.items(), key=lambda change: depths[change[0]]))
+
+
 class Sample(NamedTuple):
     """What one run of the model gave, as plain data."""
 
@@ -113,7 +119,8 @@ class Job:
 
     def changes(self, row: Iterable[float]) -> dict[str, Any]:
         pairs = zip(self.axes, map(float, row), strict=True)
-        return {path: new for axis, value in pairs for path, new in axis.changes(value).items()}
+        changes = {path: new for axis, value in pairs for path, new in axis.changes(value).items()}
+        return outermost_first(changes) if self.has_cases else changes
 
     def design(self, row: Sequence[float], made: Sequence[tuple[Sequence[float], Scenario]] = ()) -> Scenario:
         """A row's scenario. Made from the nearest of those already made, so that only what differs is checked again."""

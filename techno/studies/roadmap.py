@@ -152,7 +152,7 @@ def roadmap(
 
     work: Target | Waterfall
     if target is not None:
-        work = Target(today, metric, float(target), inputs, search)
+        work = Target(today, metric, float(target), inputs, search, options)
     elif optimise is None:
         work = Waterfall(today, metric, plan, None, orders, seed)
     elif better := describe(metric).better:

@@ -12,7 +12,7 @@ from techno.scenario import Scenario
 from techno.spectra.spectrum import Array
 from techno.studies.checks import check_size
 from techno.studies.evolution import Search
-from techno.studies.job import Axis, Case, Job
+from techno.studies.job import Axis, Case, Job, outermost_first
 from techno.studies.preload import Preloaded
 from techno.studies.results import require_answers
 from techno.studies.roadmap_parts import Findings, Log, reason
@@ -43,7 +43,7 @@ def _check(today: Scenario, plan: Plan, chosen: list[str], files: Preloaded) -> 
                 problems.append(Problem(path, f"is set by both {owner} and the step {name}; keep one"))
     if problems:
         raise InputError(problems)
-    everything = {path: value for changes in plan.steps.values() for path, value in changes.items()}
+    everything = outermost_first({path: value for changes in plan.steps.values() for path, value in changes.items()})
     files.read(today, "steps", [everything])
     today.replace(everything, files)
 

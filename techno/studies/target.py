@@ -4,14 +4,16 @@ import math
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
-from techno.catalogue import describe, format_given, format_value, label
+from techno.catalogue import catalogue, describe, format_given, format_value, label
 from techno.chain import lacks
 from techno.errors import InputError, refuse
 from techno.known import FIGURES, unmoved
+from techno.model import evaluate
 from techno.scenario import Scenario
 from techno.spectra.spectrum import Array
 from techno.studies.breakeven import Curve, Gap, default_range, root_error
@@ -21,9 +23,12 @@ from techno.studies.inputs import Distribution, Inputs, Number, Range, distribut
 from techno.studies.job import Axis, Case, Job
 from techno.studies.results import require_answers
 from techno.studies.roadmap_parts import Findings, Log, reason
+from techno.studies.runner import Options, Runner
 from techno.studies.target_move import Move
 
 _QUOTE, _PRICE = "known.price_usd_per_unit", "cost.price_usd_per_unit"
+_ON_FACTORY_COST = "cost.usd_per_w"  # a quoted price stands in for the factory's cost in it
+_BORDER_STEPS = 16
 _TAILS = (0.025, 0.975)  # stand for the ends that a distribution does not state
 _RUNS_PER_INPUT = 80
 
@@ -45,8 +50,17 @@ def _range(drawn: Distribution) -> Range:
 class Target:
     """A row has the inputs and the trace's seed; then, if the metric rests on a price, whether one is tried, and it."""
 
-    def __init__(self, today: Scenario, metric: str, goal: float, inputs: Inputs, search: Searcher) -> None:
+    def __init__(
+        self, today: Scenario, metric: str, goal: float, inputs: Inputs, search: Searcher, options: Options
+    ) -> None:
         self.today, self.metric, self.goal, self.search = today, metric, goal, search
+        self.sign = 1.0  # 1 if higher is better, else -1
+        progress = options.get("progress")
+        self.side_options: Options = {
+            "threads": options.get("threads"),
+            "progress": progress and (lambda *_: progress(self.done, max(self.total, self.done))),
+        }
+        self.done = 0
         self.priced = describe(metric).step not in FIGURES[_QUOTE].apart and not lacks(today, "cost")
         self.ranges: list[Range] = []
         with Checks(today) as checks:
@@ -77,7 +91,7 @@ class Target:
         better = describe(metric).better
         if better is None and math.isnan(start):
             raise refuse(metric, f"has no value today, because {reason(now, 0, metric)}, and no better direction")
-        sign = 1.0 if (better == "higher" if better else self.goal >= start) else -1.0
+        sign = self.sign = 1.0 if (better == "higher" if better else self.goal >= start) else -1.0
         met = sign * (start - self.goal) >= 0
         found.put("start", start, noise)
         found.put("target", self.goal)
@@ -85,50 +99,98 @@ class Target:
         state = f"has no value today, because {reason(now, 0, metric)}" if math.isnan(start) else ""
         state = state or f"is {format_value(metric, start, noise)} today"
         found.sentences.append(f"{label(metric)} {state}; it {'meets' if met else 'misses'} {aim}.")
+        if describe(metric).unit == "fraction" and self.goal > 1 >= start:
+            found.warnings.append(f"{metric} is a fraction: for a target of {self.goal:g}%, write {self.goal / 100:g}.")
         if self.priced:
-            self._price(log, float(now.values[0, self.job.metrics.index(_PRICE)]), found)
+            self._price(log, start, float(now.values[0, self.job.metrics.index(_PRICE)]), found)
         if self.ranges:
             self._alone(log, found, met)
-            self._together(log, found, sign, met, noise > 0 or math.isnan(start))
+            self._together(log, found, met, noise > 0 or math.isnan(start), math.isnan(start))
         else:
             found.sentences.append("No input has a stated range, so none was moved.")
         log.runner.drop_warnings()
         return found
 
-    def _solve(self, curve: Curve, also: list[float]) -> tuple[float, float]:
-        """The crossing nearest today's value and its standard error; NaN if there is none."""
+    def _solve(self, curve: Curve, stated: Range | None, edges: bool) -> tuple[float, float]:
+        """The crossing nearest today's value and its standard error; NaN if there is none.
+
+        One in the `stated` range comes first. With `edges`, so does the place where a metric that meets the target
+        ceases to have a value, as a payback does at the end of the device's life.
+        """
         curve.scan()
-        if extra := sorted({*also} - {*curve.gaps}):
+        if stated and (extra := sorted({*stated.at(np.linspace(0, 1, 5)).tolist()} - {*curve.gaps})):
             curve.run(extra)
-        if not curve.brackets():
-            curve.explore_edges()
         own = curve.span.number.own or 0.0
-        for a, b in sorted(curve.brackets(), key=lambda ends: abs(min(max(own, ends[0]), ends[1]) - own)):
+
+        def rank(ends: tuple[float, float]) -> tuple[bool, float]:
+            outside = stated is not None and not stated.low <= ends[0] <= ends[1] <= stated.high
+            return outside, abs(min(max(own, ends[0]), ends[1]) - own)
+
+        def borders() -> list[tuple[float, float]]:
+            pairs = pairwise(sorted(curve.gaps))
+            gaps = [(a, b) for a, b in pairs if math.isnan(curve(a)) != math.isnan(curve(b))]
+            return [ends for ends in gaps if edges and any(self.sign * curve(end) >= 0 for end in ends)]
+
+        if not curve.brackets() and not borders():
+            curve.explore_edges()
+        for a, b in sorted(curve.brackets() + borders(), key=rank):
+            if math.isnan(curve(a) + curve(b)):
+                value = self._border(curve, *((b, a) if math.isnan(curve(a)) else (a, b)))
+                return value, root_error(curve, value, float(curve.run([value], errors=True).stderr[0, 0]))
             with suppress(Gap):
                 noise = float(curve.run([a, b], errors=True).stderr.min())
                 value = curve.solve(a, b, 0.1 * noise)
                 return value, root_error(curve, value, float(curve.run([value], errors=True).stderr[0, 0]))
         return math.nan, math.nan
 
-    def _price(self, log: Log, now: float, found: Findings) -> None:
+    def _border(self, curve: Curve, meets: float, misses: float) -> float:
+        for _ in range(_BORDER_STEPS):
+            if (middle := curve.middle(meets, misses)) in (meets, misses):
+                break
+            meets, misses = (middle, misses) if self.sign * curve(middle) >= 0 else (meets, middle)
+        return meets
+
+    def _price(self, log: Log, start: float, now: float, found: Findings) -> None:
         base = self.base.copy()
         if self.price_column > len(self.ranges):
             base[-1] = 1
         number = replace(Number.at(self.today, _QUOTE), own=None if math.isnan(now) else now)
         span = Range(number, *number.within(0, max(100 * (number.own or 0), 1e5)))
         curve = Curve(log.slice(base, [self.price_column], [self.metric]), span, self.goal)
-        price, error = self._solve(curve, [])
+        price, error = self._solve(curve, None, edges=True)
         found.put("price_usd_per_unit", price, error)
         if not math.isnan(price):
-            area = self.today.device.area_m2
+            area, what = self.today.device.area_m2, "price"
             found.put("price_usd_per_m2", price / area, error / area)
             found.fields["price_usd_per_unit"] = price
+            if self.metric == _ON_FACTORY_COST and self.today[_QUOTE] is None and now and not math.isnan(now):
+                what, now = "factory cost", now * start / (curve(now) + self.goal)
             against = "" if number.own is None else f", against {format_value(_PRICE, now)} now"
-            found.sentences.append(f"It is on target at a price of {format_value(_PRICE, price, error)}{against}.")
+            found.sentences.append(f"It is on target at a {what} of {format_value(_PRICE, price, error)}{against}.")
+        elif self.sign * curve(0.0) >= 0:
+            found.sentences.append(f"It meets the target at any price up to {format_value(_PRICE, span.high)}.")
         else:
             free = curve(0.0) + self.goal
             gives = "no value" if math.isnan(free) else format_value(self.metric, free)
             found.sentences.append(f"No price puts it on target: a free product gives {gives}.")
+
+    def _guided_corners(self) -> Array:
+        """Where a metric has no value there is no slope to follow, so its step's other headline metrics show the way.
+
+        Each gives the corner of the ranges that is best for it, as the NPV does for a payback.
+        """
+        count, step, guides = len(self.ranges), describe(self.metric).step, {}
+        for each in catalogue():
+            with suppress(InputError):
+                if each.step == step and each.headline and each.better and each.name in evaluate(self.today, each.name):
+                    guides[each.name] = 1.0 if each.better == "higher" else -1.0
+        if not guides:
+            return np.empty((0, count))
+        ends = np.array([[each.low for each in self.ranges], [each.high for each in self.ranges]])
+        rows = np.where(np.eye(count, dtype=bool), ends[:, None], self.base[:count]).reshape(-1, count)
+        with Runner(Job.of(self.today, self.job.axes[:count], guides), len(rows), self.side_options) as runner:
+            at_low, at_high = runner.run(rows).values.reshape(2, count, -1) * list(guides.values())
+        return np.select([at_high.T > at_low.T, at_high.T < at_low.T], [ends[1], ends[0]], self.base[:count])
 
     def _alone(self, log: Log, found: Findings, met: bool) -> None:
         entries = []
@@ -138,7 +200,7 @@ class Target:
                 wide = default_range(number)
             span = Range(number, min(wide.low, each.low), max(wide.high, each.high))
             curve = Curve(log.slice(self.base, [column], [self.metric]), span, self.goal)
-            value, error = self._solve(curve, each.at(np.linspace(0, 1, 5)).tolist())
+            value, error = self._solve(curve, each, edges=not met)
             found.put(f"breakeven.{number.path}", value, error)
             within = each.low <= value <= each.high
             entries.append((number.path, number.label, number.own, each.low, each.high, value, error, within))
@@ -148,8 +210,8 @@ class Target:
             enough = " or ".join(table["label"][table["in_range"]])
             found.sentences.append(f"Within its range, {f'{enough} alone' if enough else 'no input alone'} gets there.")
 
-    def _together(self, log: Log, found: Findings, sign: float, met: bool, noisy: bool) -> None:
-        count, metric = len(self.ranges), self.metric
+    def _together(self, log: Log, found: Findings, met: bool, noisy: bool, absent: bool) -> None:
+        count, metric, sign = len(self.ranges), self.metric, self.sign
         runner = log.slice(self.base, range(count), [metric])
         move = Move(self.ranges, lambda rows: sign * (runner.run(rows).values[:, 0] - self.goal), noisy)
 
@@ -158,7 +220,11 @@ class Target:
             last = search.run(log.slice(self.base, range(count + 1), [metric]))
             return np.asarray(last.rows[search.costs(last.values)[:, 0].argmin(), :count])
 
-        point = move.origin if met else move.smallest(best_row)
+        table, self.done = found.fields["inputs"], log.runner.done
+        # An input that gets there alone is a joint move too, and may lie in another region than the gradient finds.
+        alone = np.where(np.eye(count, dtype=bool), table["breakeven"].to_numpy(), move.own)[table["in_range"]]
+        hints = np.vstack([alone, self._guided_corners()]) if absent else alone
+        point = move.origin if met else move.smallest(best_row, hints)
         row = move.rows((move.best if point is None else point)[None])
         log.runner.drop_warnings()
         there = runner.run(row, [0])
@@ -167,7 +233,6 @@ class Target:
         found.put("reachable", point is not None)
         if abs(sign * (value - self.goal) if met else move.best_margin) < 2 * noise:
             found.warnings.append("Photon noise decides whether the target can be met; raise trace.photons.")
-        table = found.fields["inputs"]
         if point is None:
             found.put("closest", value, noise)
             table["closest"] = row[0]

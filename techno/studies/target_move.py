@@ -92,9 +92,28 @@ class Move:
             if self.best_margin >= 0 or self.best_margin == before:
                 return
 
-    def smallest(self, search: Callable[[], Array]) -> Array | None:
-        """The point; or None, and then `best` is the closest. `search` gives the best row of a global search."""
-        if (point := self._crossing(self.origin, self._uphill(self.origin))) is None:
+    def _best_corner(self) -> Array:
+        """Each input at the end of its range that is better with the others as they are today."""
+        one = np.eye(len(self.origin), dtype=bool)
+        rows = np.vstack([np.where(one, 0.0, self.origin), np.where(one, 1.0, self.origin), self.origin])
+        margins = np.nan_to_num(self.margins(rows), nan=-np.inf)
+        low, high = margins[:-1].reshape(2, -1)
+        return np.where(np.maximum(low, high) > margins[-1], high > low, self.origin)
+
+    def smallest(self, search: Callable[[], Array], hints: Array) -> Array | None:
+        """The point; or None, and then `best` is the closest.
+
+        `hints` are rows of inputs to head for, and `search` gives the best row of a global search.
+        """
+        headings = [self._uphill(self.origin), _unit(self._best_corner() - self.origin)]
+        found = [self._crossing(self.origin, heading) for heading in headings]
+        for hint in map(self.point, hints):
+            # A root may fall just short of the target, so a little further is tried too.
+            beyond = (self.origin + np.array([[1.0], [1 + 1e-6], [1.01]]) * (hint - self.origin)).clip(0, 1)
+            meeting = beyond[self.margins(beyond) >= 0]
+            joint = np.count_nonzero(hint != self.origin) > 1 or not len(meeting)
+            found += [*meeting[:1], self._crossing(self.origin, _unit(hint - self.origin)) if joint else None]
+        if (point := min((each for each in found if each is not None), key=self.size, default=None)) is None:
             self._climb()
             if self.best_margin < 0:
                 self.margins(self.point(search())[None])

@@ -65,6 +65,14 @@ def test_a_cluster_that_loses_its_parts_gives_the_local_result(cluster, monkeypa
 
     for name in ("optimise", "breakeven"):
         assert_same(STUDIES[name](plate(300)), STUDIES[name](plate(300), scheduler=cluster.address))
+    inputs = {PLQY: (0.5, 1), EQE: (0.5, 1)}
+    for study, more in (
+        (studies.sobol, {"method": "surrogate"}),
+        (studies.ranges, {}),
+        (studies.roadmap, {"target": 3}),
+    ):
+        here, there = (study(plate(1000), JSC, inputs=inputs, scheduler=at, **more) for at in (None, cluster.address))
+        assert (here.metrics, here.stderr) == (there.metrics, there.stderr)
     with pytest.raises(InputError, match="no such metric"):
         studies.sweep(plate(), "cell.other.voc_v", {EQE: [1]}, scheduler=cluster.address)
 

@@ -61,6 +61,13 @@ def test_each_term_is_split_evenly_among_its_steps_and_a_name_moves_several_inpu
     assert (list(bars.base), list(bars.x)) == ([0, 5, 14.5, 0], [5, 9.5, 4.5, 19])
 
 
+def test_a_step_inside_another_steps_table_counts_in_either_order():
+    whole = {"cells.main": product().cells["main"].to_dict() | {"shading": 0.2}}
+    for steps in ({"table": whole, EQE: 1.0}, {EQE: 1.0, "table": whole}):
+        figures = roadmap(product(), JSC, steps).metrics
+        assert figures["roadmap.end"] / figures["roadmap.start"] == pytest.approx(0.8 * 4 / 3, rel=1e-3)
+
+
 def test_sampled_shares_sum_exactly_and_their_errors_are_honest():
     """Closed form: twelve steps, of which four together give 8, and each alone its own number."""
     scores = []

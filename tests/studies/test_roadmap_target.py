@@ -5,9 +5,11 @@ import math
 import pytest
 
 import techno
+from techno.catalogue import format_value
 from techno.studies import roadmap
 from tests.studies.models import EQE, JSC, OFFSET, SUN, F, X, Y, Z, abstract, product, span, substitute
 
+MADE = "factory.cost_usd_per_unit"
 UNIT = dict.fromkeys((X, Y, Z), span(0, 1))
 
 
@@ -75,3 +77,45 @@ def test_a_target_within_the_noise_of_the_best_value_is_a_warning(monkeypatch, t
     substitute(monkeypatch, lambda x, y, z: 10 - 3 * x, noise=0.1)
     study = roadmap(abstract(), F, target=target, inputs={X: span(0, 1)}, generations=1)
     assert any("Photon noise decides" in line for line in study.warnings) == warned
+
+
+@pytest.mark.parametrize(
+    ("function", "alone"),
+    [(lambda x, y, z: 10 - 2 * x - 5 * (y > 0.2), 0.2), (lambda x, y, z: 10 - 2 * x - 30 * y**4, 0.06**0.25)],
+    ids=["a step", "a nearer crossing outside the range"],
+)
+def test_the_joint_move_is_no_larger_than_one_input_alone(monkeypatch, function, alone):
+    substitute(monkeypatch, function)
+    study = roadmap(abstract(), F, target=8.2, inputs=UNIT)
+    assert study.inputs["breakeven"][1] - OFFSET == pytest.approx(alone, abs=1e-4) and study.inputs["in_range"][1]
+    assert study.metrics["roadmap.distance"] <= alone + 1e-4 and study.metrics["roadmap.end"] <= 8.2
+
+
+def test_a_payback_that_only_a_corner_of_the_ranges_gives():
+    """Invariant: the model itself pays back with every input at its better end, so a move exists."""
+    module, payback = techno.load("silicon-module").replace({"site.method": "fixed"}), "finance.payback_years"
+    module = module.replace({"known.price_usd_per_unit": 5000})
+    factors = {"known.pce": 1.1, "site.insolation_kwh_per_m2": 1.1, "site.performance_ratio": 1.1}
+    factors |= {"finance.electricity_usd_per_kwh": 2.4, "known.price_usd_per_unit": 0.9, "finance.bos_usd_per_w": 0.5}
+    best = {path: module[path] * factor for path, factor in factors.items()}
+    inputs = {path: sorted((module[path] / factors[path], end)) for path, end in best.items()}
+    assert payback in techno.evaluate(module.replace(best), payback)
+    study = roadmap(module, payback, target=25, inputs=inputs, generations=1)
+    assert study.metrics["roadmap.reachable"] and techno.evaluate(study.scenario, payback)[payback] <= 25
+
+
+def test_a_target_beyond_the_life_is_met_until_the_payback_ends():
+    """Invariant: a slightly higher price never pays back."""
+    module, payback = techno.load("silicon-module").replace({"uncertain": None}), "finance.payback_years"
+    price = roadmap(module, payback, target=40).price_usd_per_unit
+    results = [techno.evaluate(module.replace({"known.price_usd_per_unit": price * by}), payback) for by in (1, 1.001)]
+    assert [payback in result for result in results] == [True, False]
+    assert "at any price up to" in roadmap(module, "finance.lcoe_usd_per_kwh", target=1e6).summary
+
+
+def test_cost_per_watt_is_set_against_the_factorys_cost_and_a_percentage_is_queried():
+    module = techno.load("silicon-module").replace({"uncertain": None})
+    made = format_value("cost.price_usd_per_unit", techno.evaluate(module, MADE)[MADE])
+    assert f"at a factory cost of 58.5 USD/unit, against {made} now" in roadmap(module, F, target=0.15).summary
+    study = roadmap(module, "electrical.pce", target=21, inputs={"known.pce": (0.1, 0.3)}, generations=1)
+    assert any("write 0.21" in line for line in study.warnings)
