@@ -101,7 +101,7 @@ def _closed(corners: ArrayLike) -> Array:
 
 
 def _circle(x: float, y: float, radius: float) -> Array:
-    return _points(x + radius * np.cos(_TURN), y + radius * np.sin(_TURN))
+    return _closed(_points(x + radius * np.cos(_TURN), y + radius * np.sin(_TURN))[:-1])
 
 
 def _box(across: Iterable[float], up: Iterable[float]) -> Array:

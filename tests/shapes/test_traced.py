@@ -11,7 +11,7 @@ from techno.optics.centre import trace_centre
 from techno.optics.closed_forms import estimate
 from techno.paper.spot import eqe_by_distance
 from techno.paper.views import draw_view, view_table
-from tests.shapes.devices import DISC, ELL, TRIANGLE, flat_cells
+from tests.shapes.devices import BOWL, CPC, DISC, ELL, TRIANGLE, TUBE, flat_cells
 
 approx = pytest.approx
 
@@ -64,12 +64,19 @@ def test_a_spot_starts_at_a_polygon_cells_rim():
     assert table[["x_mm", "y_mm"]].to_numpy() == approx(np.array([[25, 31], [25, 40]]))
 
 
-@pytest.mark.parametrize("scenario", [DISC, TRIANGLE, ELL], ids=lambda each: each.name)
+@pytest.mark.parametrize("scenario", [DISC, TRIANGLE, ELL, BOWL, CPC], ids=lambda each: each.name)
 def test_traced_photons_stay_inside_the_drawn_device(scenario):
     """Invariant: the drawing and the tracer share one geometry. A track's first point is on its way in."""
     for view in (sketch.plan(scenario), sketch.section(scenario)):
         body = outline_of(view).buffer(0.002 * view.size_mm.max())
         assert len(view.tracks) > 3 and all(body.covers(shapely.MultiPoint(each.points[1:])) for each in view.tracks)
+
+
+def test_photons_in_a_tube_turn_at_its_drawn_faces():
+    """Invariant: where a photon changes direction without being emitted, it is at a radius of 5, 4 or 2 mm."""
+    clear = TUBE.replace({"luminophores": None})
+    points = np.vstack([each.points[1:-1] for each in sketch.section(clear).tracks])
+    assert set(np.hypot(*(points - 5).T).round(4)) == {5, 4, 2}
 
 
 def test_a_section_cuts_through_polygon_cells_and_leaves_the_dye_out_over_them():
