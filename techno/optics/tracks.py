@@ -63,7 +63,8 @@ def _tracks(scenario: Scenario) -> tuple[Track, ...]:
         found = [r for r in found if max(abs(r.x_mm / width - 0.5).max(), abs(r.y_mm / height - 0.5).max()) <= 0.5]
     chosen = []
     for fate, count in _WANTED.items():
-        fitting = [ray for ray in found if ray.fate == fate]
+        most = _MOST_POINTS if fate in ("cell", "edge") else _FEW_POINTS  # a loss is not worth a tangle
+        fitting = [ray for ray in found if ray.fate == fate and ray.x_mm.size <= most]
         fitting.sort(key=lambda ray: (ray.wavelength_nm[0] > 700, ray.x_mm.size > _FEW_POINTS))
         direct = [ray for ray in fitting if not np.ptp(ray.wavelength_nm)]
         emitted = [ray for ray in fitting if np.ptp(ray.wavelength_nm)]
