@@ -8,6 +8,7 @@ from techno.optics.collection import spectrum_rows
 from techno.optics.driver import REPLICATES, Progress
 from techno.optics.endings import endings_of
 from techno.optics.pieces import split
+from techno.optics.rays import aim_of
 from techno.optics.result import TraceResult
 from techno.optics.source import source
 from techno.optics.traces import _cached, _Request, _run, _stack_key, lighting_of, scene_of
@@ -61,12 +62,13 @@ def trace_bands(
         light, rows = source(sun), spectrum_rows(endings_of(traced), rated=False)
         scene, shares = scene_of(traced, light), in_bands(light.photons_per_m2_s) / light.photons_per_m2_s.sum()
         useful, traces = shares[BAND_EDGES_NM[:-1] < longest_nm], []
+        aim = aim_of(traced, scene, lighting_of(scene, light.photons_per_m2_s, sun))
         for band, share in enumerate(useful / useful.sum()):
             within = np.digitize(NODES_NM, BAND_EDGES_NM) == band + 1
             lighting = lighting_of(scene, light.photons_per_m2_s * within, sun)
             # The square root gives more to the thin blue bands, whose light varies most.
             photons = max(round(size.photons * _PHOTON_SHARE * np.sqrt(share / useful.size)), 4 * REPLICATES)
-            request = _Request(traced, scene, light, lighting, photons, rows, stream=_FIRST_STREAM + band)
+            request = _Request(traced, scene, light, lighting, photons, rows, stream=_FIRST_STREAM + band, aim=aim)
             traces.append(_run(request, threads, progress))
         return BandTraces(shares, tuple(traces))
 

@@ -31,6 +31,12 @@ def photons_reaching(trace: TraceResult, cell: str) -> tuple[int, float]:
     return traced, float(plan.settled_shares[chosen[0]].sum()) * trace.photons / plan.traced_share
 
 
+def cut_off_share(trace: TraceResult) -> float:
+    """As `share("cut_off")`, but quick when it is zero."""
+    last = len(trace.endings) - 1
+    return trace.share("cut_off") if trace._counts.totals[:, last : 2 * last + 2 : last + 1].any() else 0.0
+
+
 def absorbed_by_wavelength(trace: TraceResult) -> Array:
     """The share of the incident photons that are neither reflected nor transmitted, in each bin of wavelength."""
     chosen = trace._chosen("front", light="direct") | trace._chosen("back", light="direct")
@@ -52,7 +58,7 @@ def by_emissions(trace: TraceResult, cell: str) -> Array:
 
 
 def by_azimuth(trace: TraceResult, cell: str, conversion: Array) -> Array:
-    """Electrons for each photon of a cone of light, in each of its sectors. Zero for a beam along the normal."""
+    """Electrons for each photon of a cone of light, in each of its sectors, less some that all sectors share."""
     if not len(trace._counts.by_direction):
         return np.zeros(layout.SECTORS)
     arrivals, starts = trace.spectrum("cell", cell), np.arange(0, trace.wavelength_nm.size, layout.BAND)

@@ -2,8 +2,9 @@
 
 import os
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager, nullcontext
 from typing import TypeAlias
 
 import numpy as np
@@ -11,18 +12,31 @@ import numpy as np
 from techno.optics.kernel import layout
 from techno.optics.kernel.layout import Launch, Scene, Table, Tallies
 from techno.optics.kernel.photon_loop import run_jobs
-from techno.optics.kernel.streams import DIMENSIONS
+from techno.optics.kernel.rays import send_rays
 
 Progress: TypeAlias = Callable[[int, int], None]
 
 REPLICATES = 32  # independent samples, whose scatter gives the standard errors
 _PHOTONS_A_THREAD = 20_000  # fewer do not pay for starting it
 _PADDING = 16  # elements between what different threads write, to keep them off each other's cache lines
+_BRANCHES = 256 * REPLICATES  # that can wait to be traced; each replicate's share is a power of two
+_NO_BRANCHES = np.zeros((0, 0), layout.BRANCH)
+_spare_branches: list[Table] = []  # new memory would take longer to get than a short trace takes
 _PER_THREAD = ("by_incident", "emitted_uev", "pumped_at", "emitted_at")
 
 
 def all_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def _room_for_branches(replicates: int) -> Iterator[Table]:
+    try:
+        branches = _spare_branches.pop()
+    except IndexError:
+        branches = np.empty(_BRANCHES, layout.BRANCH)
+    yield branches.reshape(1 if replicates == 1 else REPLICATES, -1)
+    _spare_branches.append(branches)
 
 
 class Run:
@@ -44,7 +58,9 @@ class Run:
         path_points: int = 0,
     ) -> None:
         self._scene, self._launch, self._key = scene, launch, key
-        self._jobs = np.zeros((replicates, 4), layout.JOB)  # the first of each row, padded likewise
+        self._jobs = np.zeros((replicates, 5), layout.JOB)  # the first two of each row, padded likewise
+        self._ray_photons = int(launch.beam["ray_photons"][0]) if launch else 0
+        self._lead = layout.RAYS if self._ray_photons else layout.PHOTONS
         self._jobs["step_limit"] = step_limit
         cells, emitters = len(scene.cells), len(scene.emitters)
         endings = int(scene.endings.max()) + 1
@@ -69,26 +85,34 @@ class Run:
     @property
     def traced(self) -> Table:
         """The photons traced so far in each replicate."""
-        return self._jobs["next"][:, 0]
+        return self._jobs["next"][:, self._lead] * max(self._ray_photons, 1)
 
     def _work(self, first: int, end: int, tallies: Tallies, carry_on: Callable[[], bool]) -> None:
         assert self._launch is not None
-        legs = np.zeros(len(self._scene.thickness) + _PADDING, layout.LEG)
-        sobol = np.zeros(DIMENSIONS + 2 * _PADDING, np.uint32)[_PADDING:]
-        while carry_on():
-            if run_jobs(self._scene, self._launch, self._key, self._jobs, first, end, legs, sobol, tallies):
-                return
+        legs = np.zeros(2 * len(self._scene.thickness) + _PADDING, layout.LEG)
+        sobol = np.zeros(layout.DIMENSIONS + 2 * _PADDING, np.uint32)[_PADDING:]
+        work = self._scene, self._launch, self._key, self._jobs, first, end
+        with _room_for_branches(end - first) if self._ray_photons else nullcontext(_NO_BRANCHES) as branches:
+            while carry_on():
+                sent = not self._ray_photons or send_rays(*work, branches, sobol, tallies)
+                if run_jobs(*work, branches, legs, sobol, tallies) and sent:
+                    return
 
     def extend(self, photons: int, threads: int | None = None, progress: Progress | None = None) -> None:
         """Trace until there are `photons` in all."""
         if self._launch is None:
             return
         replicates = len(self._jobs)
-        self._jobs["end"][:, 0] = (photons + np.arange(replicates)[::-1]) // replicates
+        jobs = self._jobs[:, self._lead]
+        jobs["first"] = jobs["next"]
+        if self._ray_photons:
+            jobs["end"] = max(round(photons / (self._ray_photons * replicates)), 1)
+        else:
+            jobs["end"] = (photons + np.arange(replicates)[::-1]) // replicates
 
         def report() -> bool:
             if progress:
-                progress(int(self.traced.sum()), photons)
+                progress(min(int(self.traced.sum()), photons), photons)
             return True
 
         threads = min(threads or all_cores(), replicates, (photons - int(self.traced.sum())) // _PHOTONS_A_THREAD)

@@ -82,7 +82,7 @@ class TraceResult:
     @property
     def photons(self) -> int:
         """How many photons were traced."""
-        return int(self._sizes().sum())
+        return self._total() // self._plan.weight
 
     @property
     def replicates(self) -> int:
@@ -92,6 +92,10 @@ class TraceResult:
     @once
     def _sizes(self) -> Table:
         return self._nudge[0]._sizes() if self._nudge else np.asarray(self._counts.totals.sum(axis=1))
+
+    @once
+    def _total(self) -> int:
+        return int(self._sizes().sum())
 
     def nudged(self, replicate: int) -> "TraceResult":
         """The result moved toward one replicate, so far that the root-mean-square move is the standard error."""
@@ -114,8 +118,10 @@ class TraceResult:
 
     @once
     def _means(self, tally: str) -> Array:
-        summed = getattr(self._counts, tally).sum(axis=0, dtype=np.int64)
-        return np.asarray(summed * (self._plan.traced_share / max(self.photons, 1)))
+        counts, total = getattr(self._counts, tally), self._total()
+        # Sums are several times as quick in the tally's own type.
+        summed = counts.sum(axis=0, dtype=counts.dtype if total < 2**31 else np.int64)
+        return np.asarray(summed * (self._plan.traced_share / max(total, 1)))
 
     def _by_kind(self, values: Array) -> Array:
         return values[: 2 * len(self.endings)].reshape(2, len(self.endings), *values.shape[1:])

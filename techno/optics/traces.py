@@ -11,7 +11,7 @@ import numpy as np
 from techno.arguments import check_threads
 from techno.cache import Cache
 from techno.errors import refuse
-from techno.optics.collection import photons_reaching, spectrum_rows
+from techno.optics.collection import cut_off_share, photons_reaching, spectrum_rows
 from techno.optics.curved_angles import curved_angles, on_site_plane
 from techno.optics.driver import REPLICATES, Progress, Run
 from techno.optics.endings import endings_of
@@ -19,6 +19,7 @@ from techno.optics.guiding import guiding_warnings
 from techno.optics.kernel.layout import Scene, Table
 from techno.optics.launch import Lighting, plan
 from techno.optics.pieces import split, summed
+from techno.optics.rays import Aim, aim_of, with_rays
 from techno.optics.result import TraceResult
 from techno.optics.scene import build_scene
 from techno.optics.source import Source, source
@@ -29,6 +30,7 @@ from techno.scenario.cell import PATTERNED
 from techno.scenario.geometry import is_curved
 from techno.scenario.light import Light
 from techno.scenario.outline import breadth
+from techno.scenario.remedies import InputWarning, Remedy
 from techno.scenario.root import check_scenario
 from techno.spectra.constants import HC_EV_NM, HC_J_NM
 from techno.spectra.grid import NODES_NM, WIDTHS_NM
@@ -105,6 +107,7 @@ class _Request:
     stream: int = 0  # traces of one scenario with different streams have independent noise
     rated: bool = False
     by_direction: bool = False
+    aim: Aim | None = None  # allows rays, which keep no count by incident wavelength
 
 
 def _watched(scenario: Scenario, result: TraceResult) -> Array:
@@ -123,7 +126,7 @@ def _relative_error(scenario: Scenario, result: TraceResult) -> float:
 
 
 def _warnings(request: _Request, result: TraceResult, error: float) -> Iterator[str]:
-    if result.share("cut_off") > _NOTABLE_CUT_OFF:
+    if cut_off_share(result) > _NOTABLE_CUT_OFF:
         yield (
             "Some photons were cut off (fate.cut_off): they are trapped with nothing to absorb them, or outlasted "
             "trace.max_steps. Give the layers some absorption, or raise trace.max_steps."
@@ -137,12 +140,18 @@ def _warnings(request: _Request, result: TraceResult, error: float) -> Iterator[
     for name in scenario.cells if result.replicates else ():
         arrived, solved = photons_reaching(result, name)
         if max(arrived, solved) < _FEW_PHOTONS:
-            yield f"Only {arrived} photons reached cells.{name}, too few to trust it or its error. Raise trace.photons."
+            yield InputWarning(
+                f"Only {arrived} photons reached cells.{name}, too few to trust it or its error. Raise trace.photons.",
+                remedies=[Remedy("Trace ten times the photons", {"trace.photons": 10 * scenario.trace.photons})],
+            )
 
 
 def _run(request: _Request, threads: int | None, progress: Progress | None) -> TraceResult:
     scenario, scene, target, shares = request.scenario, request.scene, request.relative_error, request.lighting.shares
     planned = plan(scenario, scene, request.lighting)
+    if request.aim:
+        most = max(request.photons, scenario.trace.max_photons if target else 0)
+        planned = with_rays(planned, request.aim, request.lighting, most)
     run = Run(
         scene,
         planned.launch,
@@ -307,13 +316,16 @@ def _trace_angles(whole: Scenario, sun: Light, threads: int | None, progress: Pr
     light, size = source(sun), scenario.trace
     scene, rows = scene_of(scenario, light), spectrum_rows(endings_of(scenario), rated=False)
     beam = lighting_of(scene, light.photons_per_m2_s, sun)
+    aim = aim_of(scenario, scene, beam)
     cones = [replace(beam, angle_deg=angle, azimuth_deg=None) for angle in angles_deg[1:]]
     lightings, traces = [beam, *cones, replace(beam, diffuse_fraction=1.0)], []
     for stream, (lighting, share) in enumerate(zip(lightings, shares, strict=True), start=1):
         photons = max(round(size.photons * share), min(size.photons, REPLICATES))
         target = size.relative_error and size.relative_error * math.sqrt(size.photons / photons)
         by_direction = lighting.azimuth_deg is None and not found.all_round
-        request = _Request(scenario, scene, light, lighting, photons, rows, target, stream, by_direction=by_direction)
+        request = _Request(
+            scenario, scene, light, lighting, photons, rows, target, stream, by_direction=by_direction, aim=aim
+        )
         traces.append(on_site_plane(scenario, lighting, _run(request, threads, progress)))
     return AngularTraces(sun, found, frozen_array(angles_deg), tuple(traces), images(whole))
 

@@ -45,27 +45,29 @@ def note_point(path: Table, photon: Record, run: float) -> None:
 
 
 @inlined
-def _plan_leg(scene: Scene, photon: Record, leg: Record, drawn: bool) -> None:
-    """Work out one crossing of the photon's layer, and its two faces."""
+def _plan_legs(scene: Scene, photon: Record, legs: Table, drawn: bool) -> None:
+    """Work out a crossing of the photon's layer either way, with the face at its end."""
     medium = scene.media[photon.wavelength_index, photon.medium]
     stretch = scene.thickness[photon.medium] / normal_index(medium.index, photon.beta)
-    leg.depth, leg.run = medium.extinction * medium.index * stretch, photon.beta * stretch
-    guided = not drawn
+    depth, run = medium.extinction * medium.index * stretch, photon.beta * stretch
+    guided, surface_loss = not drawn, scene.surface_loss[photon.medium]
     for heading in (UP, DOWN):
-        reflectance, transmittance = face_response(
+        reflects, passes = face_response(
             scene, photon.medium, heading, photon.wavelength_index, photon.beta, photon.p_polarised
         )
-        leg.reflects[heading], leg.survives[heading] = reflectance, reflectance + transmittance
-        face = scene.faces[photon.medium - 1 + heading]
-        guided &= (reflectance >= 1) & (face.kind != DIFFUSE) & (face.first_patch == face.end_patch)
-    leg.surface_loss = scene.surface_loss[photon.medium]
-    if leg.surface_loss > 0:
-        for heading in (UP, DOWN):
-            beyond = scene.media[photon.wavelength_index, photon.medium - 1 + 2 * heading].index
-            leg.total[heading] = (photon.beta >= beyond) & (scene.faces[photon.medium - 1 + heading].kind <= FILTER)
-            leg.reflects[heading] -= leg.surface_loss * leg.total[heading]
-            guided &= leg.total[heading] > 0
-    leg.guided = guided
+        here, face = 2 * photon.medium + heading, scene.faces[np.uint32(photon.medium - 1 + heading)]
+        leg, patterned, total = legs[np.uint32(here)], face.first_patch != face.end_patch, False
+        guided &= (reflects >= 1) & (face.kind != DIFFUSE) & (not patterned)
+        leg.depth, leg.run, leg.survives, leg.surface_loss = depth, run, reflects + passes, surface_loss
+        if surface_loss > 0:
+            beyond = scene.media[photon.wavelength_index, np.uint32(photon.medium - 1 + 2 * heading)].index
+            total = (photon.beta >= beyond) & (face.kind <= FILTER)
+            reflects -= surface_loss * total
+            guided &= total
+        leg.reflects, leg.total, leg.patterned, leg.face = reflects, total, patterned, photon.medium - 1 + heading
+        leg.passes, leg.next = passes > reflects, here + 4 * heading - 2 if passes > reflects else here ^ 1
+        leg.usual = 0.0 if face.kind == DIFFUSE else max(reflects, passes)
+    legs[2 * photon.medium].guided = legs[2 * photon.medium + 1].guided = guided
 
 
 @inlined
@@ -148,43 +150,50 @@ def _leak(scene: Scene, photon: Record) -> int:
 
 
 @inlined
-def _meet_face(scene: Scene, photon: Record, leg: Record, run: float) -> int:
-    """Reflect the photon, pass it to the next medium, or say how its flight ends."""
-    face = scene.faces[np.uint32(photon.medium - 1 + photon.heading)]
-    cell = NO_CELL
-    if face.first_patch != face.end_patch:
-        cell = cell_at(scene, face, photon.x + run * photon.along_x, photon.y + run * photon.along_y)
-    if cell != NO_CELL:
-        event = meet_cell(scene, photon, cell, photon.heading)
-        photon.heading ^= 1
-        return event
-    u = uniform(photon) if leg.reflects[photon.heading] < 1 else 0.0
-    if u < leg.reflects[photon.heading]:
-        if face.kind == DIFFUSE:
+def _meet_face(scene: Scene, photon: Record, leg: Record, u: float) -> int:
+    """Reflect the photon, pass it to the next medium, or say how its flight ends. A low `u` gives what is usual."""
+    u += leg.reflects * leg.passes
+    if (u < leg.reflects) | (u >= 1):
+        if scene.faces[leg.face].kind == DIFFUSE:
             return DIFFUSES_AT_FACE
         photon.heading ^= 1
         return FLYING
-    if u >= leg.survives[photon.heading]:
-        return int(COATING + PLACE * (photon.medium - 1 + photon.heading))
-    if leg.surface_loss > 0 and leg.total[photon.heading]:
-        return _leak(scene, photon)
-    return _pass(scene, photon)
+    if u >= leg.survives:
+        return int(COATING + PLACE * leg.face)
+    return _leak(scene, photon) if leg.total else _pass(scene, photon)
 
 
 @inlined
 def _bounce(
     scene: Scene, photon: Record, legs: Table, planned: tuple[Any, Any], run: float, to_wall: float, step_limit: int
 ) -> tuple[int, float]:
-    """Meet a face, and go on from face to face while whole crossings of planned layers fit. This is the hot loop."""
+    """Go from face to face while each does what is usual and whole planned legs fit, and then meet one more.
+
+    This is the hot loop. One random number serves for all the faces: they are usual while it is below their product.
+    """
+    here, depth, steps = np.uint32(2 * photon.medium + photon.heading), photon.depth, photon.steps
+    lowest, span = 2 * planned[0], np.uint32(2 * (planned[1] - planned[0]) + 1)
+    u, product, cell, leg = uniform(photon), 1.0, NO_CELL, legs[here]
     while True:
-        event = _meet_face(scene, photon, legs[photon.medium], run)
-        if event != FLYING or not planned[0] <= photon.medium <= planned[1]:
-            return event, run
-        leg = legs[photon.medium]
-        if (photon.depth <= leg.depth) | (run + leg.run >= to_wall) | (photon.steps >= step_limit):
-            return event, run
-        photon.steps += 1
-        photon.z, photon.depth, run = photon.heading, photon.depth - leg.depth, run + leg.run
+        if leg.patterned:
+            cell = cell_at(
+                scene, scene.faces[leg.face], photon.x + run * photon.along_x, photon.y + run * photon.along_y
+            )
+            if cell != NO_CELL:
+                break
+        ahead = legs[leg.next]
+        if (np.uint32(leg.next - lowest) > span) | (steps >= step_limit):
+            break
+        if min(product * leg.usual - u, min(depth - ahead.depth, to_wall - run - ahead.run)) <= 0:
+            break
+        product, depth, run, steps = product * leg.usual, depth - ahead.depth, run + ahead.run, steps + 1
+        here, leg = leg.next, ahead
+    photon.medium, photon.heading, photon.z, photon.depth, photon.steps = here >> 1, here & 1, here & 1, depth, steps
+    if cell == NO_CELL:
+        return _meet_face(scene, photon, leg, u / product), run
+    event = meet_cell(scene, photon, cell, photon.heading)
+    photon.heading ^= 1
+    return event, run
 
 
 @inlined
@@ -197,9 +206,9 @@ def fly_in_stack(scene: Scene, photon: Record, legs: Table, step_limit: int, pat
     run, to_wall, axis, wall = 0.0, -1.0, 0, 0.0
     event = FLYING
     while event == FLYING:
-        leg = legs[photon.medium]
+        leg = legs[np.uint32(2 * photon.medium + photon.heading)]
         if not planned[0] <= photon.medium <= planned[1]:
-            _plan_leg(scene, photon, leg, drawn)
+            _plan_legs(scene, photon, legs, drawn)
             planned = min(planned[0], photon.medium), max(planned[1], photon.medium)
         if to_wall < 0:
             folding = leg.guided & polished

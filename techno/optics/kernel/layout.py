@@ -21,6 +21,9 @@ FLYING, COLLIDES, SCATTERS, DIFFUSES_AT_FACE, DIFFUSES_AT_EDGE, EMITS, ENTERS = 
 BARE, FILTER, MIRROR, DIFFUSE, PERIODIC = range(5)  # faces and edges; a black edge is a mirror that reflects nothing
 ISOTROPIC, DIPOLE, STEP, PATTERN = range(4)
 EVERYWHERE, SPOT, MASK = range(3)
+PHOTONS, RAYS = 0, 1  # a replicate's jobs
+EMITTED, REDIRECTED, AT_RIM = range(3)  # the kinds of photon that branch off a ray
+DIMENSIONS = 16  # of a Sobol point
 UP, DOWN = 0, 1  # DOWN is away from the sun
 NO_CELL = -1
 MOST_EMISSIONS = 255  # the last count in Tallies.emissions holds all above it
@@ -60,10 +63,29 @@ OUTLINE = _record(
 # `heading`, in the column of light over the cell `column`.
 START = _record(event="i2", emitter="i2", medium="i2", heading="i2", column="i2", wavelength_index="u2")
 # `column_face` is the face whose cells divide the beam into columns, or -1. A `cone` comes from every azimuth.
-# Its `opening` is the rectangle at (x, y), or the spot inside that rectangle.
+# Its `opening` is the rectangle at (x, y), or the spot inside that rectangle. Rays have targets, which take
+# `target_share` of the light: the cells of a pattern, or else all that lies within `rim` of an edge. A ray
+# stands for `ray_photons`, each of which counts `weight` in the tallies, and each kind of branch has its own weight.
 BEAM = _record(
     sine="f8", along_x="f8", along_y="f8", cone="i8", diffuse_fraction="f8", column_face="i8",
     opening="i8", x="f8", y="f8", width="f8", height="f8",
+    target_share="f8", rim="f8", ray_photons="i8", weight="i8", branch_weights=("i8", (3,)),
+)  # fmt: skip
+# Along one axis of a target. The last of `count` may be a part of one.
+STRIPES = _record(start="f8", width="f8", period="f8", count="f8")
+# A photon that a ray gives off, with its own stratified numbers.
+BRANCH = _record(
+    x="f8", y="f8", z="f8", beta="f8", along_x="f8", along_y="f8", stream="u8", weight="i8",
+    point=("u4", (DIMENSIONS,)),
+    event="i2", emitter="i2", medium="i2", heading="u1", p_polarised="u1", wavelength_index="u2",
+)  # fmt: skip
+# `depth` and `run` are of the layer ahead. Until it is `near_edge`, it would fare the same at any azimuth.
+RAY = _record(
+    x="f8", y="f8", offset="f8", z="f8", beta="f8", u_rounding="f8", depth="f8", run="f8",
+    key="u8", stream="u8", left="i8", emitter="i8", point=("u4", (DIMENSIONS,)),
+    # By kind of branch: what each weighs, how many there have been, and the light that is owed toward the next.
+    weights=("i8", (3,)), branched=("i8", (3,)), owed=("f8", (3,)),
+    replicate="u4", row="u4", medium="u4", wavelength_index="u4", p_polarised="u4", near_edge="u4",
 )  # fmt: skip
 
 PHOTON = _record(
@@ -74,25 +96,22 @@ PHOTON = _record(
     depth="f8",  # optical depth left before the next collision
     # The uniform numbers of the next change of direction. The first ones are stratified.
     u_polar="f8", u_azimuth="f8", u_wavelength="f8", u_depth="f8",
+    u_collision="f8", second_polar="f8", second_depth="f8", second_wavelength="f8", second="u4",  # likewise
     reserved="u8",  # where in the stream the next four of them lie, or 0 while they are the Sobol point's
     stream="u8", steps="i8", emissions="i8", emitter="i8",
     medium="u4", wavelength_index="u4", heading="u4", p_polarised="u4", scattered="u4",
 )  # fmt: skip
-# What one medium does to the present flight. `reflects` and `survives` (R and R + T) are by heading,
-# and so is `total`: whether the face reflects totally, but for its surface loss.
+# What one crossing of a medium does to the present flight, by 2 x medium + heading. The face at its end has R =
+# `reflects` and R + T = `survives`. It is `total` if it reflects totally, but for its surface loss.
+# With the chance `usual` the photon is simply passed, or else simply reflected, into the leg `next`.
 LEG = _record(
-    depth="f8",
-    run="f8",
-    reflects=("f8", (2,)),
-    survives=("f8", (2,)),
-    surface_loss="f8",
-    guided="?",
-    total=("u1", (2,)),
-)
+    depth="f8", run="f8", reflects="f8", survives="f8", surface_loss="f8", usual="f8",
+    next="u4", face="u4", passes="?", patterned="?", guided="?", total="?",
+)  # fmt: skip
 # Where a photon entered and where it ended. `layer_position` is 0 at the front face and 1 at the first layer's back.
 JOURNEY = _record(from_x="f8", from_y="f8", x="f8", y="f8", layer_position="f8", cell="i8", emissions="i8")
-# A replicate's work: photons `next` to `end`, and what it has learnt about photons that never finish.
-JOB = _record(next="i8", end="i8", step_limit="i8", longest="i8", exhausted="i8")
+# A replicate's work: photons `first` to `end`, and what it has learnt about those that never finish.
+JOB = _record(first="i8", next="i8", end="i8", step_limit="i8", longest="i8", exhausted="i8")
 
 
 class Choices(NamedTuple):
@@ -136,6 +155,8 @@ class Launch(NamedTuple):
     beam: Table  # one BEAM
     starts: Table
     choices: Choices  # one row, over the starts
+    targets: Table = np.zeros((0, 2), STRIPES)  # [target, axis]
+    target_choices: Choices = Choices(np.ones((0, 1)), np.zeros((0, 1), np.uint32))
 
 
 class Tallies(NamedTuple):

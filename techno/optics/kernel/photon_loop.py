@@ -1,12 +1,8 @@
 """A photon's life from start to end, and the loop over photons."""
 
 import math
-from typing import Any
 
-import numba
 import numpy as np
-from numba.core import cgutils
-from numba.extending import intrinsic
 
 from techno.jit import by_shape, compiled_in_place, inlined
 from techno.optics.kernel import streams
@@ -21,6 +17,7 @@ from techno.optics.kernel.layout import (
     COLLIDES,
     CUT_OFF,
     DIFFUSES_AT_FACE,
+    DIMENSIONS,
     DOWN,
     EMITS,
     ENTERS,
@@ -31,6 +28,7 @@ from techno.optics.kernel.layout import (
     MOST_EMISSIONS,
     NO_CELL,
     PHOTON,
+    PHOTONS,
     PLACE,
     SCATTERS,
     SECTORS,
@@ -41,25 +39,15 @@ from techno.optics.kernel.layout import (
     Table,
     Tallies,
 )
+from techno.optics.kernel.rays import collision_depth
+from techno.optics.kernel.records import on_stack
 from techno.optics.kernel.streams import choose, sobol_advance, sobol_seek, substream, to_unit, two_uniforms, uniform
 from techno.optics.kernel.surfaces import cell_at, face_response, in_line_with_cell, normal_index
 
 STEPS_PER_CALL = 3_000_000  # some tens of milliseconds, after which Python can report progress or stop
 
 
-def _photon_on_stack(typing_context: Any) -> Any:
-    """A record on the stack, whose fields the compiler can keep in registers."""
-    record = numba.from_dtype(PHOTON)
-
-    def allocate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        memory = cgutils.alloca_once(builder, context.get_data_type(record), zfill=True)
-        memory.align = 8
-        return memory
-
-    return record(), allocate
-
-
-_new_photon = intrinsic(_photon_on_stack)
+_new_photon = on_stack(PHOTON)
 
 
 @by_shape
@@ -69,10 +57,17 @@ def inside(scene: Scene, x: float, y: float) -> bool:
 
 
 @inlined
+def _mirrors(sobol: Table) -> tuple[int, int, int]:
+    bits = np.int64(sobol[streams.MIRRORS])
+    return bits >> 31, bits >> 30 & 1, bits >> 29 & 1
+
+
+@inlined
 def _place(scene: Scene, photon: Record, beam: Record, column: int, sobol: Table) -> None:
     """Anywhere in the light's opening, or in the given column of the beam. The place within a tile is stratified."""
     outline = scene.outline[0]
-    u_x, u_y = to_unit(sobol[streams.X]), to_unit(sobol[streams.Y])
+    left, down, _ = _mirrors(sobol)
+    u_x, u_y = to_unit(sobol[streams.X] ^ left * 0xFFFFFFFF), to_unit(sobol[streams.Y] ^ down * 0xFFFFFFFF)
     if beam.opening:
         if beam.opening == SPOT:
             cosine, sine = around(scene.circle, u_y)
@@ -133,33 +128,60 @@ enter = by_shape(enter_stack)
 
 
 @inlined
-def _begin(scene: Scene, launch: Launch, photon: Record, sobol: Table) -> int:
+def _renew(photon: Record, sobol: Table) -> None:
+    photon.steps = photon.emissions = photon.scattered = photon.reserved = 0
+    # Most devices look alike in a mirror, so the stratified numbers cover one octant and three more bits choose it.
+    left, down, back = _mirrors(sobol)
+    polar, azimuth = to_unit(sobol[streams.POLAR]), 0.25 * to_unit(sobol[streams.AZIMUTH])
+    azimuth = 0.5 - azimuth if left else azimuth
+    photon.u_polar, photon.u_azimuth = 0.5 + (back - 0.5) * polar, 1 - azimuth if down else azimuth
+    photon.u_collision = to_unit(sobol[streams.COLLISION])
+    photon.u_wavelength, photon.u_depth = to_unit(sobol[streams.WAVELENGTH]), to_unit(sobol[streams.DEPTH])
+
+
+@inlined
+def _take_branch(branch: Record, photon: Record, sobol: Table) -> int:
+    """Set a photon up as a ray gave it off, and say what happens to it first."""
+    for dimension in range(DIMENSIONS):
+        sobol[dimension] = branch.point[dimension]
+    _renew(photon, sobol)
+    photon.stream, photon.second = branch.stream, 0
+    photon.x, photon.y, photon.along_x, photon.along_y = branch.x, branch.y, branch.along_x, branch.along_y
+    photon.z, photon.beta, photon.medium, photon.heading = branch.z, branch.beta, branch.medium, branch.heading
+    photon.wavelength_index, photon.emitter = branch.wavelength_index, branch.emitter
+    if branch.event == FLYING:
+        photon.p_polarised, photon.depth = branch.p_polarised, -math.log(to_unit(sobol[streams.FIRST_DEPTH]))
+    return int(branch.event)
+
+
+@inlined
+def _begin(scene: Scene, launch: Launch, job: Record, photon: Record, sobol: Table) -> int:
     """Set a photon up from its Sobol point, and say what happens to it first."""
     beam = launch.beam[0]
-    start = launch.starts[choose(launch.choices, 0, to_unit(sobol[streams.START]))]
+    # A solved beam's table is read in order, which is quick. Pictures need any run of entering photons to be fair.
+    u_start = to_unit(sobol[streams.START]) if launch.starts[0].event == ENTERS else streams.in_order(job, sobol)
+    start = launch.starts[choose(launch.choices, 0, u_start)]
     photon.wavelength_index, photon.medium, photon.heading, photon.emitter = (
         start.wavelength_index,
         start.medium,
         start.heading,
         start.emitter,
     )
-    photon.steps = photon.emissions = photon.scattered = photon.reserved = 0
+    _renew(photon, sobol)
+    photon.second, photon.second_polar = 1, to_unit(sobol[streams.SECOND_POLAR])
+    photon.second_depth = to_unit(sobol[streams.SECOND_DEPTH])
+    photon.second_wavelength = to_unit(sobol[streams.SECOND_WAVELENGTH])
     photon.beta, photon.along_x, photon.along_y = beam.sine, beam.along_x, beam.along_y
-    photon.u_polar, photon.u_azimuth = to_unit(sobol[streams.POLAR]), to_unit(sobol[streams.AZIMUTH])
-    photon.u_wavelength, photon.u_depth = to_unit(sobol[streams.WAVELENGTH]), to_unit(sobol[streams.DEPTH])
     _place(scene, photon, beam, start.column, sobol)
     if start.event == ENTERS:
         return enter(scene, photon, beam, sobol)
     through = 1.0
     if start.event != DIFFUSES_AT_FACE:
-        # The beam is known to collide in this layer, so the depth is drawn from an exponential cut at its far face.
         medium = scene.media[photon.wavelength_index, photon.medium]
-        depth = (
-            medium.extinction * scene.thickness[photon.medium] * medium.index / normal_index(medium.index, photon.beta)
-        )
-        through = to_unit(sobol[streams.FIRST_DEPTH])
-        if depth > 1e-6:
-            through = -math.log(1 - through * (1 - math.exp(-depth))) / depth
+        depth = medium.extinction * scene.thickness[photon.medium]
+        if photon.beta:
+            depth *= medium.index / normal_index(medium.index, photon.beta)
+        through = collision_depth(depth, to_unit(sobol[streams.FIRST_DEPTH]))
     photon.z = through if photon.heading else 1 - through
     return int(start.event)
 
@@ -168,30 +190,35 @@ def _begin(scene: Scene, launch: Launch, photon: Record, sobol: Table) -> int:
 def _collide(scene: Scene, photon: Record) -> int:
     """Pick what the photon has hit, in proportion to the coefficients, and what comes of it."""
     medium = scene.media[photon.wavelength_index, photon.medium]
-    u, u_yield = two_uniforms(photon)
+    u, photon.u_collision = photon.u_collision, uniform(photon)
     share = u * medium.extinction
     for number in range(len(scene.emitters)):
         if scene.emitters[number].medium == photon.medium:
-            share -= scene.emitter_absorption[photon.wavelength_index, number]
+            absorption = scene.emitter_absorption[photon.wavelength_index, number]
+            share -= absorption
             if share < 0:
                 if scene.emitters[number].between_cells and in_line_with_cell(scene, photon.x, photon.y):
                     photon.depth = -math.log(uniform(photon))  # there is none here, so nothing happens
                     return FLYING
                 photon.emitter = number
-                return EMITS if u_yield < scene.plqy[photon.wavelength_index, number] else LUMINOPHORE + PLACE * number
+                emits = -share <= absorption * scene.plqy[photon.wavelength_index, number]
+                return EMITS if emits else LUMINOPHORE + PLACE * number
     return SCATTERS if share < medium.scattering else int(HOST + PLACE * (photon.medium - 1))
 
 
 @inlined
-def _turn(scene: Scene, photon: Record, event: int, stokes_uev: Table) -> None:
+def _turn(scene: Scene, photon: Record, event: int, stokes_uev: Table, weight: int) -> None:
     """Start a new flight, with a new direction, polarisation and free path."""
     if photon.reserved:
         photon.u_polar, photon.u_azimuth = streams.uniforms_at(photon.reserved, 1)
         photon.u_wavelength, photon.u_depth = streams.uniforms_at(photon.reserved, 2)
+        if photon.second:
+            photon.u_polar, photon.u_depth = photon.second_polar, photon.second_depth
+            photon.u_wavelength, photon.second = photon.second_wavelength, 0
     if event == EMITS:
         absorbed_uev = scene.energy_uev[photon.wavelength_index]
         emit(scene, photon)
-        stokes_uev[np.uint32(photon.emitter)] += absorbed_uev - scene.energy_uev[photon.wavelength_index]
+        stokes_uev[np.uint32(photon.emitter)] += weight * (absorbed_uev - scene.energy_uev[photon.wavelength_index])
     elif event == SCATTERS:
         scatter(scene, photon)
     else:
@@ -204,12 +231,12 @@ def _turn(scene: Scene, photon: Record, event: int, stokes_uev: Table) -> None:
 
 @inlined
 def _live(
-    scene: Scene, photon: Record, event: int, legs: Table, step_limit: int, stokes_uev: Table, path: Table
+    scene: Scene, photon: Record, event: int, legs: Table, step_limit: int, stokes_uev: Table, weight: int, path: Table
 ) -> int:
     """Follow the photon from its first event to its end."""
     while event < 0:
         if event != FLYING:
-            _turn(scene, photon, event, stokes_uev)
+            _turn(scene, photon, event, stokes_uev, weight)
         event = fly(scene, photon, legs, step_limit, path)
         if event == COLLIDES:
             event = _collide(scene, photon)
@@ -217,13 +244,15 @@ def _live(
 
 
 @inlined
-def _count(scene: Scene, tallies: Tallies, replicate: int, photon: Record, event: int, incident: int) -> None:
+def _count(
+    scene: Scene, tallies: Tallies, replicate: int, photon: Record, event: int, incident: int, weight: int
+) -> None:
     row, final = scene.endings[event], photon.wavelength_index
     ending = np.uint32(row + (len(tallies.spectrum_rows) >> 1) * (photon.emissions > 0))
-    tallies.totals[replicate, ending] += 1
-    tallies.energy_uev[replicate, ending] += scene.energy_uev[final]
+    tallies.totals[replicate, ending] += weight
+    tallies.energy_uev[replicate, ending] += weight * scene.energy_uev[final]
     if tallies.spectrum_rows[ending] >= 0:
-        tallies.spectra[replicate, np.uint32(tallies.spectrum_rows[ending]), final] += 1
+        tallies.spectra[replicate, np.uint32(tallies.spectrum_rows[ending]), final] += weight
     if len(tallies.by_incident):
         tallies.by_incident[ending, incident] += 1
         if photon.emissions:
@@ -231,15 +260,16 @@ def _count(scene: Scene, tallies: Tallies, replicate: int, photon: Record, event
 
 
 @inlined
-def _count_arrival(tallies: Tallies, replicate: int, photon: Record, cell: int, incident: int, sobol: Table) -> None:
+def _count_arrival(
+    tallies: Tallies, replicate: int, photon: Record, cell: int, incident: int, sector: int, weight: int
+) -> None:
     if photon.emissions:
-        tallies.emissions[replicate, cell, min(photon.emissions, MOST_EMISSIONS)] += 1
+        tallies.emissions[replicate, cell, min(photon.emissions, MOST_EMISSIONS)] += weight
         if len(tallies.by_incident):
             tallies.pumped_at[cell, photon.emitter, incident] += 1
             tallies.emitted_at[cell, photon.emitter, photon.wavelength_index] += 1
     if len(tallies.by_direction):
-        sector = int(to_unit(sobol[streams.SKY_AZIMUTH]) * SECTORS)
-        tallies.by_direction[replicate, cell, sector, photon.wavelength_index // BAND] += 1
+        tallies.by_direction[replicate, cell, sector, photon.wavelength_index // BAND] += weight
 
 
 @inlined
@@ -268,27 +298,33 @@ def run_jobs(
     jobs: Table,
     first: int,
     end: int,
+    branches: Table,
     legs: Table,
     sobol: Table,
     tallies: Tallies,
 ) -> bool:
     """Work on the replicates from `first` up to `end` for a short while, and say whether they are finished."""
-    photon, steps = _new_photon(), 0
+    photon, steps, weight = _new_photon(), 0, 1
     for replicate in range(first, end):
-        job, replicate_key = jobs[replicate, 0], substream(key, replicate)
+        job, replicate_key = jobs[replicate, PHOTONS], substream(key, replicate)
         stokes_uev = tallies.stokes_uev[replicate]
         sobol_seek(sobol, replicate_key, job.next)
         while job.next < job.end:
             if steps > STEPS_PER_CALL:
                 return False
-            photon.stream = substream(replicate_key, job.next)
-            event = _begin(scene, launch, photon, sobol)
+            if branches.size:
+                branch = branches[replicate - first, job.next & (branches.shape[1] - 1)]
+                event, weight = _take_branch(branch, photon, sobol), branch.weight
+            else:
+                photon.stream = substream(replicate_key, job.next)
+                event = _begin(scene, launch, job, photon, sobol)
             incident, x, y = photon.wavelength_index, photon.x, photon.y
             note_point(tallies.path, photon, 0.0)
-            ended = np.uint32(_live(scene, photon, event, legs, job.step_limit, stokes_uev, tallies.path))
-            _count(scene, tallies, replicate, photon, int(ended), incident)
+            ended = np.uint32(_live(scene, photon, event, legs, job.step_limit, stokes_uev, weight, tallies.path))
+            _count(scene, tallies, replicate, photon, int(ended), incident, weight)
             if ended % PLACE == CELL:
-                _count_arrival(tallies, replicate, photon, int(ended // PLACE), incident, sobol)
+                sector = int(to_unit(sobol[streams.SKY_AZIMUTH]) * SECTORS)
+                _count_arrival(tallies, replicate, photon, int(ended // PLACE), incident, sector, weight)
             if tallies.journeys.size:
                 _note_journey(
                     tallies.journeys[replicate, job.next % tallies.journeys.shape[1]], photon, int(ended), x, y

@@ -8,18 +8,21 @@ from typing import Any
 import numpy as np
 
 from techno.jit import compiled, inlined
-from techno.optics.kernel.layout import Choices, Record, Table
+from techno.optics.kernel.layout import DIMENSIONS, Choices, Record, Table
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _LOW_HALF = np.uint64(0xFFFFFFFF)
 
-# Primitive polynomials and first direction numbers of Sobol's dimensions 2 to 11 (Joe and Kuo 2008).
+# Primitive polynomials and first direction numbers of Sobol's dimensions 2 to 16 (Joe and Kuo 2008).
 _JOE_KUO = (
     (3, (1,)), (7, (1, 3)), (11, (1, 3, 1)), (13, (1, 1, 1)), (19, (1, 1, 3, 3)), (25, (1, 3, 5, 13)),
     (37, (1, 1, 5, 5, 17)), (41, (1, 1, 5, 5, 5)), (47, (1, 1, 7, 11, 19)), (55, (1, 1, 5, 1, 1)),
+    (59, (1, 1, 1, 3, 11)), (61, (1, 3, 5, 5, 31)), (67, (1, 3, 3, 9, 7, 49)), (91, (1, 1, 1, 15, 21, 21)),
+    (97, (1, 3, 1, 13, 27, 49)),
 )  # fmt: skip
-DIMENSIONS = len(_JOE_KUO) + 1
-START, FIRST_DEPTH, POLAR, DEPTH, WAVELENGTH, AZIMUTH, X, Y, SKY_POLAR, SKY_AZIMUTH, POLARISATION = range(DIMENSIONS)
+START, FIRST_DEPTH, POLAR, DEPTH, WAVELENGTH, AZIMUTH, X, Y, SKY_POLAR, SKY_AZIMUTH, POLARISATION = range(11)
+MIRRORS, COLLISION, SECOND_POLAR, SECOND_DEPTH, SECOND_WAVELENGTH = range(11, DIMENSIONS)
+RAY_AZIMUTH, RAY_TARGET, RAY_ROUNDING = range(DIMENSIONS - 3, DIMENSIONS)  # a branch has no use for these
 
 
 def _direction_numbers(bits: int = 32) -> Table:
@@ -86,9 +89,11 @@ def sobol_seek(point: Table, key: Any, index: int) -> None:
     gray = index ^ (index >> 1)
     for dimension in range(DIMENSIONS):
         point[dimension] = substream(key, -1 - dimension) & _LOW_HALF
-        for bit in range(32):
+        bit = 0
+        while gray >> bit:
             if gray >> bit & 1:
                 point[dimension] ^= _DIRECTIONS[bit, dimension]
+            bit += 1
 
 
 @inlined
@@ -105,9 +110,16 @@ _DE_BRUIJN = np.argsort([(0x077CB531 << bit & 0xFFFFFFFF) >> 27 for bit in range
 
 
 @inlined
+def in_order(job: Record, sobol: Table) -> float:
+    """The number that picks a start, when each photon of a job has its own equal part of the range in turn."""
+    return float(min((job.next - job.first + to_unit(sobol[START])) * (1 / (job.end - job.first)), 1 - 1e-16))
+
+
+@inlined
 def choose(choices: Choices, row: int, u: float) -> int:
     """Invert a discrete distribution. Unlike the alias method it keeps the order of `u`, and so its stratification."""
     entry: int = choices.guide[row, np.uint32(u * choices.guide.shape[1])]
+    entry += choices.cumulative[row, entry] < u  # the one step that is common, without a branch
     while choices.cumulative[row, entry] < u:
         entry += 1
     return entry

@@ -79,7 +79,8 @@ def face_response(
 def _on_patch(scene: Scene, patch: Record, x: float, y: float) -> bool:
     across, along = x * patch.per_x, y * patch.per_y
     across, along = across - np.floor(across), along - np.floor(along)
-    if not (patch.x0 <= across) & (across <= patch.x1) & (patch.y0 <= along) & (along <= patch.y1):
+    # One comparison, since the processor could not predict any of four.
+    if max(max(patch.x0 - across, across - patch.x1), max(patch.y0 - along, along - patch.y1)) > 0:
         return False
     return in_polygon(scene.corners, patch.first_corner, patch.end_corner, across, along)
 
