@@ -4,6 +4,7 @@ Usage: check_install.py wheel|git [PYTHON]
 """
 
 import json
+import os
 import socket
 import subprocess
 import sys
@@ -19,7 +20,7 @@ from streamlit.testing.v1 import AppTest
 from techno.shipped import DATA
 assert "site-packages" in str(DATA), DATA
 app = AppTest.from_file(str(DATA.parent / "app.py"), default_timeout=300).run()
-assert not app.exception and app.number_input, app.exception
+assert not app.exception and app.title, app.exception
 """
 
 
@@ -62,6 +63,7 @@ def serves(techno, folder):
 def main(kind, python=sys.executable):
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
+        os.environ["TECHNO_DATA_DIR"] = str(folder / "work")  # keeps the dashboard out of the real data folder
         programs = install(kind, python, folder)
         techno = programs / "techno"
         result = json.loads(run(techno, "run", "window", "--json", folder=folder))
