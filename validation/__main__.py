@@ -10,7 +10,9 @@ from validation import (
     closed_forms,
     codes,
     converters,
+    curved,
     finance,
+    hybrid,
     life_cycle,
     line,
     measured,
@@ -40,8 +42,8 @@ _SOURCES = """\
 
 def build(photons: int = FULL_PHOTONS) -> Page:
     body = Page(photons)
-    checks = tracers, plates, closed_forms, converters, codes, yields, finance
-    for part in (*checks, measured, calibration, claims, line, life_cycle):
+    checks = tracers, curved, plates, closed_forms, converters, codes, yields, finance
+    for part in (*checks, measured, calibration, claims, hybrid, line, life_cycle):
         print(part.__name__, file=sys.stderr)
         part.write(body)
     page = Page(photons, groups=body.groups)

@@ -11,7 +11,7 @@ from techno.scenario import Scenario
 from validation.page import MOST_ERRORS, Check, Figure, Group, Page
 from validation.peers import HC_EV_NM, by_pvlib
 from validation.plain_tracer import plain_trace, stack_of
-from validation.stacks import case, random_stack
+from validation.stacks import case, random_shape, random_stack
 
 _PVTRACE_PHOTONS = 8_000_000
 # Shares that leave by the front, the back and the edges. The rest is absorbed.
@@ -89,12 +89,15 @@ def write(page: Page) -> None:
         The plain tracer, `validation/plain_tracer.py`, follows every bounce. It shares no tracing code with techno,
         but it belongs to this project and reads the same spectra and filter tables, so it cannot find a mistake in
         those. In the first {len(WITH_CELLS)} cases it has four times techno's photons, and pvlib turns them into
-        voltages (within 2 mV) and efficiencies. The last row is the worst random stack; those have a fifth as many.""")
+        voltages (within 2 mV) and efficiencies. The last rows are the worst random stack and shape; those have
+        a fifth as many.""")
     devices = {f"`{name}`": with_cells(page, name) for name in WITH_CELLS}
     devices |= {f"`{name}`": _against_plain(page, techno.load(name)) for name in _BUILT_IN}
     brief = Page(max(page.photons // 5, 2000))
     stacks = {f"Random stack {seed}": _against_plain(brief, random_stack(seed)) for seed in range(1000, 1040)}
+    shapes = {f"Random shape {seed}": _against_plain(brief, random_shape(seed)) for seed in range(1000, 1030)}
     page.check(
         Group("The plain tracer", "Devices with cells, filters and directed emitters", False, devices),
         Group("The plain tracer", "Random stacks that mix the optical features", False, stacks),
+        Group("The plain tracer", "Random discs, polygons, polygon cells and dye between cells", False, shapes),
     )
