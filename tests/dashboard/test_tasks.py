@@ -59,3 +59,13 @@ def test_an_unknown_town_and_unreadable_weather_are_said():
     assert "found '12'" in errors(at("glazing", place="12"))[0]
     app = at("glazing", {"glazing-weather": Upload("w.epw", b"rain")}, place="40 -3", source="file", facing="South")
     assert "weather cannot be read" in errors(app)[0] and "its weather" in app.info[0].value
+
+
+def test_the_files_page_replaces_the_whole_luminophore():
+    app = opened("files", files_tab="Spectrum")
+    space(app).uploads.update(spectra("files"))
+    space(app).answers("files").update(plqy=0.6, optical_density=0.2)
+    app.run().button("use:luminophore").click().run()
+    new = space(app).scenario.luminophores["dots"]
+    assert (new.material, new.plqy, new.reference_nm, new.loading_g_per_m2) == (None, 0.6, None, None)
+    assert "dots" not in space(app).scenario.factory.materials

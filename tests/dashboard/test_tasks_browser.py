@@ -74,7 +74,7 @@ class Newcomer:
         self.act(lambda: box.locator("input[type=file]").set_input_files(path))
 
     def answer(self):
-        self.press("Get the answer")
+        """It is read after the judge has worked, so that the two work at once."""
         expect(self.page.get_by_text("Assumptions", exact=True)).to_be_visible()
         assert self.actions <= MOST_ACTIONS
         return self.page.locator(".t-lead").text_content()
@@ -111,11 +111,12 @@ def test_a_new_dot_is_fitted_and_carried_to_a_window(server, visit, tmp_path):
     user.choose("Silicon")
     user.upload("table of measurements", DATA / "plates.csv")
     user.type("Transparency wanted, %", "50")
-    verdict = user.answer()
+    user.press("Get the answer")
 
     plate = techno.load(DATA / "plate.toml").replace(PHOTONS)
     vary = {"luminophores.dots.plqy": (0.02, 1), "layers.interlayer.scattering_per_cm": (0, 5)}
     fit = techno.fit(plate, DATA / "plates.csv", vary)
+    verdict = user.answer()
     plqy, scattering = (float(user.row(name)[1]) for name in ("Quantum yield, %", "Scattering"))
     assert [plqy / 100, scattering] == shown(list(fit.values.values()))
     (density,) = numbers(re.search(r"optical density of \S+", verdict)[0])
@@ -142,6 +143,7 @@ def test_a_business_case_ends_in_what_must_be_true(server, visit, tmp_path):
     expect(user.page.get_by_text("what you mean?")).to_be_visible()
     expect(user.page.get_by_role("button", name="Get the answer")).to_have_count(0)
     user.type("Target, USD/W", "32")
+    user.press("Get the answer")
     assert "32 USD/W can be reached" in user.answer()
 
     today = techno.load("laminated-window").replace(PHOTONS | {"factory.materials.dots.price_usd": 50})
@@ -162,7 +164,7 @@ def test_a_glazing_is_compared_with_ordinary_ones_at_a_searched_place(server, vi
     user.choose("Double, solar control")
     assert not pvgis.asked
     user.press("Download its weather from PVGIS")
-    verdict = user.answer()
+    user.press("Get the answer")
 
     place = techno.find_place(TOWN)
     (asked,) = (parse_qs(urlsplit(each).query) for each in pvgis.asked)
@@ -175,6 +177,7 @@ def test_a_glazing_is_compared_with_ordinary_ones_at_a_searched_place(server, vi
     ratings = ["thermal.u_w_per_m2_k", "thermal.shgc", "appearance.avt"]
     names = [*ratings, "building.net_kwh_per_m2", "building.net_usd_per_m2", "building.lead_usd_per_m2"]
     result = techno.evaluate(window, names)
+    verdict = user.answer()
     assert [user.card(name)[0] for name in names] == shown([result[name] for name in names])
     assert verdict.startswith("Do not specify it") and result["building.lead_usd_per_m2"] < 0
     unit = techno.evaluate(techno.load("double-solar-control").replace({"device.height_m": 1.5}), ratings)

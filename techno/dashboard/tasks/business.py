@@ -38,8 +38,8 @@ AIMS = ("cost.usd_per_w", "finance.lcoe_usd_per_kwh", "cost.price_usd_per_m2", "
 LARGEST = 6  # purchases that the page shows first, and that get a range if they have none
 PRICE_SPREAD = 0.25  # Estimate: 0.1 to 0.5, from a firm quotation to a first guess at a bought-in part.
 _PRICE, _COST = "cost.price_usd_per_m2", "factory.cost_usd_per_unit"
-_CAPEX = "factory.capex_usd"
-_FIGURES = ("cost.usd_per_w", _PRICE, "finance.lcoe_usd_per_kwh", "electrical.pce", "appearance.avt")
+_LCOE, _CAPEX = "finance.lcoe_usd_per_kwh", "factory.capex_usd"
+_FIGURES = ("cost.usd_per_w", _PRICE, _LCOE, "electrical.pce", "appearance.avt")
 _SCALED = ("low", "high", "mode", "mean", "median", "sd")
 _STEPS = {
     "luminophores.": "Luminophore", "layers.": "Waveguide", "coatings.": "Waveguide", "cells.": "Cells",
@@ -100,9 +100,9 @@ def _levers(tally: Tally, case: Scenario, metric: str, today: float | None) -> d
 
 
 def _reached(study: "Roadmap") -> dict[str, float]:
-    """The inputs that move on the way to the target, or else to the closest design."""
+    """The inputs that move on the way to the target, or else to the closest design that has a value."""
     table = study.inputs
-    rows = table.to_dict("records") if len(table) else []
+    rows = table.to_dict("records") if study.metrics.keys() & {"roadmap.end", "roadmap.closest"} else []
     ends = {row["input"]: (row["today"], row.get("joint", row.get("closest"))) for row in rows}
     return {path: float(end) for path, (today, end) in ends.items() if not math.isclose(today, end, rel_tol=1e-6)}
 
@@ -120,16 +120,16 @@ def _must_be_true(case: Scenario, study: "Roadmap", met: bool, levers: Mapping[s
     weights = table["move"].abs() if reachable and not met else table["input"].map(levers)
     ranked = table.loc[weights.sort_values(ascending=False, kind="stable").index]
     shown = ranked[(np.arange(len(ranked)) < _MOST_ROWS) | ranked["in_range"]]
-    rows = [["Input", "Today", *["Together" if reachable else "At best"] * (not met), "Alone", "Stated range"]]
+    rows = [["Input", "Today", *["Together" if reachable else "At best"] * bool(values), "Alone", "Stated range"]]
     for row in shown.itertuples():
         number, end = Number.at(case, row.input), values.get(row.input, row.today)
         today, there, low, high = (input_words(number, each) for each in (row.today, end, row.low, row.high))
         alone = "–" if math.isnan(row.breakeven) else input_words(number, row.breakeven) + " *" * (not row.in_range)
         title = units.titled(row.label, units.of(case, row.input))
-        rows.append([title, today, *[there] * (not met), alone, f"{low} to {high}"])
+        rows.append([title, today, *[there] * bool(values), alone, f"{low} to {high}"])
     joint = "Together: the smallest joint move to the target." if reachable else "At best: the closest design found."
     caption = [
-        *[joint] * (not met),
+        *[joint] * bool(values),
         "Alone: on target with all else as today; * is outside the stated range, and – is at no value.",
         *[f"Left out are {len(ranked) - len(shown)} that matter less."] * (len(ranked) > len(shown)),
     ]
@@ -154,11 +154,13 @@ def _verdict(today: Figure, target: float, study: "Roadmap", met: bool) -> str:
     return f"{aim} is out of reach within the stated ranges{best}. {now}"
 
 
-def _money_lines(result: Result, study: "Roadmap") -> Iterator[str]:
+def _money_lines(result: Result, study: "Roadmap", met: bool) -> Iterator[str]:
     price = study.metrics.get("roadmap.price_usd_per_m2")
     if price is not None and study.metric != _PRICE and _PRICE in result:
         needed, now = format_value(_PRICE, price), format_value(_PRICE, result[_PRICE])
         yield f"Today's design would be on target if it sold for {needed}, against {now}."
+    elif price is None and not met:
+        yield "No selling price puts today's design on target, not even zero."
     if capex := result.get(_CAPEX):
         units_made = result.scenario["factory.units_per_year"]
         yield f"A line for {units_made:,.10g} units a year takes {format_number(capex / 1e6)} million USD to build."
@@ -175,7 +177,9 @@ def work(case: Scenario, settings: Mapping[str, Any], progress: Progress) -> Ans
     result = tally.evaluate(case, [*names, _COST, _CAPEX])
     figures, spread = ranged(tally, result, dict.fromkeys(names, ""), names)
     silicon = tally.evaluate(module := silicon_reference(case), available(module, names)) if case.site else None
-    levers = _levers(tally, case, metric, result.get(metric))
+    # A payback that never comes has no slope, so the cost of the electricity stands in for it.
+    guide = next((name for name in (metric, _LCOE) if name in result), metric)
+    levers = _levers(tally, case, guide, result.get(guide))
     fixed = case.replace({f"uncertain.{path}": None for path in case.uncertain if path not in levers})
     study = roadmap(fixed, metric, target=target, **tally.study("target"))
     met = metric in result and (result[metric] - target) * (1 if describe(metric).better == "higher" else -1) >= 0
@@ -188,7 +192,7 @@ def work(case: Scenario, settings: Mapping[str, Any], progress: Progress) -> Ans
         drawn.append(Chart.of(charts.cost_by_item(result), wide=True))
     title = f"The business case for {case.name[:60]}"
     question = f"What must be true for {case.name[:60]} to reach {format_given(metric, target)}?"
-    lines = [_verdict(figures[0], target, study, met), *_money_lines(result, study)]
+    lines = [_verdict(figures[0], target, study, met), *_money_lines(result, study, met)]
     return Answer(
         scenario=case, lines=[*lines, *verdict_lines(result, spread, silicon)],
         figures=figures, tables=[_must_be_true(case, study, met, levers)] if len(study.inputs) else [], charts=drawn,

@@ -46,6 +46,7 @@ THICKNESS_MM = {"laminate": 0.76, "acrylic": 5.0}  # those of laminated-window a
 CELLS = {"silicon-cut": "Silicon", "gaas": "GaAs", "ingap": "InGaP"}
 PLQY_ERROR = 0.05  # Estimate: 0.02 to 0.1, from a calibrated integrating sphere to a comparison with a standard dye.
 PLATE_M = 0.05  # the side of the plate in the paper's figures
+_SHUNT = "shunt_resistance_ohm_cm2"
 _SIDES_M = (0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.75, 1.0, 1.5)
 _DENSITIES = (1e-3, 200.0)  # between which a transparency is sought
 _FIGURES = {PCE: "", "electrical.power_w": "", AVT: "Transparency (AVT)", "appearance.ra_d65": "Colour rendering (Ra)"}
@@ -71,14 +72,20 @@ def _host(host: str, thickness_mm: float) -> tuple[str, dict[str, Any], dict[str
 
 
 def plate_of(
-    given: Mapping[str, Any], cell: str, host: str, thickness_mm: float, plqy_error: float = PLQY_ERROR
+    given: Mapping[str, Any],
+    cell: str,
+    host: str,
+    thickness_mm: float,
+    plqy_error: float = PLQY_ERROR,
+    shunt_ohm_cm2: float | None = None,
 ) -> Scenario:
     """A test plate made from nothing but the answers, so that no built-in luminophore has any part in it."""
     layer, layers, uncertain = _host(host, thickness_mm)
     if plqy_error:
         low, high = max(given["plqy"] - plqy_error, 0.0), min(given["plqy"] + plqy_error, 1.0)
         uncertain[f"luminophores.{DYE}.plqy"] = {"low": low, "high": high}
-    glue = _laminated().cells["main"].coupling_index
+    cells = {"material": cell, "layout": "edge", "coupling_index": _laminated().cells["main"].coupling_index}
+    cells |= {} if shunt_ohm_cm2 is None else {_SHUNT: shunt_ohm_cm2}
     return Scenario.from_dict(
         {
             "name": "new luminophore",
@@ -86,7 +93,7 @@ def plate_of(
             "device": {"width_m": PLATE_M, "height_m": PLATE_M},
             "layers": layers,
             "luminophores": {DYE: {"layer": layer, **given}},
-            "cells": {CELL: {"material": cell, "layout": "edge", "coupling_index": glue}},
+            "cells": {CELL: cells},
             "uncertain": uncertain,
         }
     )
@@ -270,6 +277,10 @@ def in_costed_window(pane: Scenario) -> Scenario:
     window, dye = _laminated(), pane.luminophores[DYE]
     new = {name: getattr(dye, name) for name in ("absorption", "emission", "plqy", "optical_density", "reference_nm")}
     changes = luminophore.replacing(window, "dots", new | {"loading_g_per_m2": dye.loading_g_per_m2})[0]
+    changes["description"] = (
+        "The new luminophore in laminated-window: a 1 x 1.5 m double-glazed unit, with that scenario's resin, silicon "
+        "cells, production line and site."
+    )
     places = {f"luminophores.{DYE}.plqy": "luminophores.dots.plqy"}
     if dye.layer in window.layers:
         places |= {path: path for path in (f"layers.{dye.layer}.scattering_per_cm", f"layers.{dye.layer}.thickness_mm")}
@@ -277,4 +288,6 @@ def in_costed_window(pane: Scenario) -> Scenario:
         f"uncertain.{to}": pane.uncertain[path].renamed(places) for path, to in places.items() if path in pane.uncertain
     }
     carried = {to: pane[path] for path, to in places.items()}
+    if (cell := pane.cells[CELL]).material == window.cells["main"].material and _SHUNT in cell.model_fields_set:
+        carried[f"cells.main.{_SHUNT}"] = getattr(cell, _SHUNT)
     return window.replace(changes).replace(carried | ranges | {"name": "window with the new luminophore"})

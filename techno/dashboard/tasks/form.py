@@ -14,7 +14,7 @@ from techno.dashboard.jobs import Job
 from techno.dashboard.session import attempt, bound, workspace
 from techno.dashboard.tasks.answer import Answer, cards
 from techno.errors import refuse
-from techno.report import markup
+from techno.report import markup, wording
 from techno.report.markup import Chart
 from techno.scenario import Scenario
 from techno.scenario.paths import find
@@ -129,7 +129,7 @@ def show(job: Job) -> Answer:
     is_new, st.session_state["answer"] = st.session_state.get("answer") != job.id, job.id
     heading = '<h3 id="t-answer" style="padding:0;scroll-margin-top:9rem">The answer</h3>'
     st.html(heading + _SCROLL * is_new, unsafe_allow_javascript=True)
-    verdict, *lines = found["lines"]
+    verdict, *lines = (wording.warning(line, found["scenario"]) for line in found["lines"])
     st.html(markup.lead(verdict))
     display.warnings(found["warnings"], found["scenario"])
     st.html(cards(found["figures"]))
@@ -147,7 +147,7 @@ def details(name: str, found: Answer) -> None:
         charting.chart(Chart(table["title"], table["caption"], markup.table(headings, rows)), f"{name}-table-{number}")
     display.charts(found["charts"], name)
     with st.expander("Assumptions"):
-        st.html(markup.bullets(found["notes"]))
+        st.html(markup.bullets(wording.warning(line, found["scenario"]) for line in found["notes"]))
 
 
 def download(label: str, key: str, file_name: str, make: Callable[[], bytes], primary: bool = False) -> None:
@@ -159,6 +159,13 @@ def download(label: str, key: str, file_name: str, make: Callable[[], bytes], pr
 
 def board_page(name: str, found: Answer) -> None:
     download("Page for a board", f"{name}-board", f"{name}-board.html", lambda: found["more"]["board"], primary=True)
+
+
+def handed_on(job: Job, suffix: str = "", changes: Mapping[str, Any] | None = None) -> Scenario:
+    """The answer's design, with its own photons and not the study's, and a name that says where it is from."""
+    scenario: Scenario = job.found["scenario"]
+    name = f"{scenario.name[:100]} ({suffix})" if suffix else scenario.name
+    return scenario.replace({**(changes or {}), "trace": job.scenario.trace, "name": name})
 
 
 def _open(scenario: Scenario, choices: Mapping[str, Any], answers: Mapping[str, str]) -> None:
@@ -184,8 +191,8 @@ def onward(label: str, to: str, scenario: Callable[[], Scenario], choices: Mappi
         st.switch_page((tasks if to in tasks.PAGES else display).page_file(to))
 
 
-def optimise_onward(scenario: Scenario, aim: str) -> None:
-    onward("Optimise the design", "explore", lambda: scenario, OPTIMISING | {"optimum:aim": aim})
+def optimise_onward(scenario: Callable[[], Scenario], aim: str) -> None:
+    onward("Optimise the design", "explore", scenario, OPTIMISING | {"optimum:aim": aim})
 
 
 def designs(built_in: Sequence[Scenario], suits: Callable[[Scenario], object]) -> dict[str, Scenario]:

@@ -114,11 +114,10 @@ def case_of(
     design: Scenario, place: Place, weather: str | Dataset, azimuth_deg: float, reference: str, typed: Mapping[str, Any]
 ) -> Scenario:
     """The design on one upright facade at the place. A typed value is taken as known, and so loses its range."""
-    changes: dict[str, Any] = {
-        "site.method": "hourly", "site.insolation_kwh_per_m2": None, "site.performance_ratio": None,
-        "site.weather": weather, "site.facades": None, "site.tilt_deg": 90,
+    unused = ("site.insolation_kwh_per_m2", "site.performance_ratio", "site.facades") if design.site else ()
+    changes: dict[str, Any] = dict.fromkeys(unused) | {
+        "site.method": "hourly", "site.weather": weather, "site.tilt_deg": 90, "building.reference": reference,
         "site.azimuth_deg": (180 - azimuth_deg) % 360 if _mirrored(place, weather) else azimuth_deg,
-        "building.reference": reference,
     }  # fmt: skip
     if reference != OWN:
         changes["building.reference_layers"] = None

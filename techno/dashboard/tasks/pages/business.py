@@ -8,7 +8,6 @@ from techno.catalogue import describe, format_value, label
 from techno.dashboard import caps, display, studying, transfer, uploads
 from techno.dashboard.session import built_ins
 from techno.dashboard.tasks import business, form, luminophore
-from techno.dashboard.tasks.answer import Answer
 from techno.dashboard.tasks.form import Form
 from techno.errors import InputError, refuse
 from techno.report.contents import available
@@ -79,11 +78,6 @@ def _typed(design: Scenario) -> dict[str, Any]:
     return typed
 
 
-def _reached(found: Answer) -> Scenario:
-    case = found["scenario"]
-    return case.replace(found["more"]["reached"] | {"name": f"{case.name[:200]} (roadmap)"})
-
-
 def _ask() -> None:
     with form.step(1, "The product and its line"):
         design = _design()
@@ -122,8 +116,10 @@ def _ask() -> None:
         found = form.show(job)
         with form.row():
             form.board_page("business", found)
-            form.onward("Open the roadmap's design", "design", lambda: _reached(found))
-            form.optimise_onward(job.scenario, job.settings["metric"])
+            form.onward(
+                "Open the roadmap's design", "design", lambda: form.handed_on(job, "roadmap", found["more"]["reached"])
+            )
+            form.optimise_onward(lambda: form.handed_on(job, "business case"), job.settings["metric"])
         form.details("business", found)
 
 

@@ -1,14 +1,15 @@
 """The path for a new dye or dot."""
 
+from functools import partial
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
 from techno.dashboard import caps, display, studying, transfer
+from techno.dashboard.jobs import Job
 from techno.dashboard.session import attempt
 from techno.dashboard.tasks import dye, form, offer, plates
-from techno.dashboard.tasks.answer import Answer
 from techno.dashboard.tasks.form import Form
 from techno.errors import InputError
 from techno.scenario.warnings import input_warnings
@@ -76,15 +77,15 @@ def _typed() -> list[dict[str, Any]]:
     return rows
 
 
-def _onward(found: Answer) -> None:
-    plate, sizes, window = found["more"]["plate"], found["more"]["sizes"], found["scenario"]
+def _onward(job: Job) -> None:
+    plate, sizes, window = job.found["more"]["plate"], job.found["more"]["sizes"], partial(form.handed_on, job)
     with form.row():
         form.download(
             "Figures for a paper", "paper", "figures.zip", lambda: dye.paper_figures(plate, sizes, caps.timed()), True
         )
-        form.onward("Edit the design", "design", lambda: window)
+        form.onward("Edit the design", "design", window)
         form.optimise_onward(window, dye.PCE)
-        form.onward("Make a business case", "business", lambda: dye.in_costed_window(window))
+        form.onward("Make a business case", "business", lambda: dye.in_costed_window(window()))
 
 
 def _ask() -> None:
@@ -95,9 +96,12 @@ def _ask() -> None:
         with form.row():
             cell = _FORM.choice("cell", "Cells on its edges", dye.CELLS)
             host = _FORM.choice("host", "Host", dye.HOSTS, "laminate")
+        with form.row():
             thickness_mm = _FORM.number(
                 f"{host}_mm", "Thickness of the dyed layer", "mm", dye.THICKNESS_MM[host], (1e-4, 100)
             )
+            hint = "For a cm² of cell, from its dark J-V curve. A low one takes much of the power in dim light."
+            shunt = _FORM.number("shunt", "Cells' shunt resistance", "Ω cm²", None, (1, 1e12), hint, "the built-in one")
     line = "Optional. Plates of two or more sizes tell the quantum yield in the host apart from its scattering."
     with form.step(3, "What you have measured", line):
         typed, files = _typed(), _files()
@@ -126,7 +130,7 @@ def _ask() -> None:
         offer.needed(given) | {"the cells": cell} | ({"measurements that can be read": None} if unread else {})
     ):
         return
-    plate = dye.plate_of(given, cell, host, thickness_mm, error_bar)
+    plate = dye.plate_of(given, cell, host, thickness_mm, error_bar, shunt)
     display.warnings(input_warnings(dye.sized(plate, *size_m)), plate, offer.uploaded(_FORM, plates.DYE))
     if avt is not None and not studying.plausible(dye.AVT, avt, "dye:avt", now=0.5):
         return
@@ -140,7 +144,7 @@ def _ask() -> None:
     }
     if job := studying.run("dye", "Get the answer", settings, dye.work, plate):
         found = form.show(job)
-        _onward(found)
+        _onward(job)
         form.details("dye", found)
 
 

@@ -139,13 +139,20 @@ def _ask() -> None:
     assert place is not None and weather is not None
     case = glazing.case_of(design, place, weather, glazing.FACING[facing], reference, typed)
     where = f"a facade that faces {facing.lower()} in {glazing.place_name(place)}"
-    settings = {"runs": glazing.RUNS, "photons": photons, "where": where, "area_m2": area_m2, "warnings": far}
+    settings = {
+        "runs": glazing.RUNS,
+        "photons": photons,
+        "where": where,
+        "place": place.name,
+        "area_m2": area_m2,
+        "warnings": far,
+    }
     if job := studying.run("glazing", "Get the answer", settings, glazing.work, case):
         found = form.show(job)
         with form.row():
             form.board_page("glazing", found)
-            form.onward("Edit the design", "design", lambda: job.scenario)
-            form.optimise_onward(job.scenario, glazing.LEAD)
+            form.onward("Edit the design", "design", lambda: form.handed_on(job, job.settings["place"]))
+            form.optimise_onward(lambda: form.handed_on(job, job.settings["place"]), glazing.LEAD)
         form.details("glazing", found)
 
 
