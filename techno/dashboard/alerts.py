@@ -94,19 +94,16 @@ def warnings(lines: Sequence[str], scenario: Scenario | None = None, uploaded: M
 
 
 def warnings_of(several: Mapping[Scenario, Sequence[str]]) -> None:
-    """Of several scenarios, each under its name. One that some of them share stands once, without buttons."""
-    owners: dict[str, list[Scenario]] = {}
+    """Of several scenarios. One that they share, or give of the same input, stands once, under the last of them."""
+    alike: dict[object, list[tuple[str, Scenario]]] = {}
     for scenario, lines in several.items():
-        for line in lines:
-            owners.setdefault(line, []).append(scenario)
-    _box(
-        [
-            (
-                line if len(among) == 1 else wording.warning(line, among[0]),
-                among[0],
-                f"{', '.join(each.name for each in among)}. " * (len(several) > 1),
+        for line in dict.fromkeys(lines):
+            kind = (
+                isinstance(line, InputWarning) and line.path and line.remedies and (line.path, line.remedies[0].label)
             )
-            for line, among in owners.items()
-        ],
-        {},
-    )
+            alike.setdefault(kind or line, []).append((line, scenario))
+    rows = []
+    for *others, (line, scenario) in alike.values():
+        also = f" (and likewise {', '.join(each.name for _, each in others)})" * bool(others)
+        rows.append((line, scenario, f"{scenario.name}{also}. " * (len(several) > 1)))
+    _box(rows, {})

@@ -19,6 +19,7 @@ from techno.scenario.materials import materials
 from techno.scenario.paths import find
 from techno.scenario.table import specs
 
+_PINNED_PX = 160  # wider names, if they stayed in view, would leave a phone no room for the rest
 _MOST_ROWS = 20  # in view; a longer grid scrolls
 
 
@@ -93,14 +94,18 @@ def grid(
     if kept is None or f"{state}:{kept.generation}" not in st.session_state or not kept.shown.equals(table):
         kept = st.session_state[state] = _Grid(kept.generation + 1 if kept else 0, table, table.copy())
     key = f"{state}:{kept.generation}"
-    width = min(40 + 6 * int(table[name].str.len().max()), 320)
+    widths = {column: min(22 + 6 * int(table[column].str.len().max()), 320) for column in (name, *facts)}
+    pinned = not renamed and widths[name] < _PINNED_PX
     st.data_editor(
         kept.start.reset_index(drop=True),
         hide_index=True,
         height="content" if len(parts) <= _MOST_ROWS else "auto",
         disabled=[*facts, *[name] * (not renamed)],
         placeholder="",
-        column_config={name: st.column_config.Column(pinned=not renamed, width=width)}
+        column_config={
+            column: st.column_config.Column(pinned=pinned and column == name, width=max(width, 36 + 7 * len(column)))
+            for column, width in widths.items()
+        }
         | {column: _column(column, declared[column]) for column in columns},
         key=key,
         on_change=lambda: attempt(_take, section, name, kept, st.session_state[key]["edited_rows"]),

@@ -15,6 +15,7 @@ from techno.model import Result
 from techno.report import markup
 from techno.report.contents import Topic
 from techno.scenario import Scenario
+from techno.scenario.remedies import InputWarning
 
 if TYPE_CHECKING:
     from techno.studies.ranges import Range
@@ -31,6 +32,13 @@ def _baseline(topic: Topic) -> Result | None:
         return display.result_of(scenario, metrics)
     except InputError:
         return None  # its own pages say why
+
+
+def _bears_on(line: str, topic: Topic) -> bool:
+    """False only for a warning about one input that none of the topic's figures rests on, as a price in a life cycle."""
+    if not (isinstance(line, InputWarning) and line.path and line.steps):
+        return True
+    return any(catalogue.describe(name).step in line.steps for name in topic.headlines)
 
 
 def _range(name: str, spread: "Range | None") -> str:
@@ -82,7 +90,8 @@ def show(topic: Topic, scenario: Scenario | None = None) -> Result:
     with st.container(gap="xsmall"):
         with st.container(gap=None):
             result, baseline = display.result_of(scenario, topic.metrics(scenario)), _baseline(topic)
-            alerts.warnings([*space.outdated[scenario.name], *result.warnings], scenario)
+            lines = [line for line in result.warnings if _bears_on(line, topic)]
+            alerts.warnings([*space.outdated[scenario.name], *lines], scenario)
         names = tuple(name for name in topic.headlines if name in result or name in result.absent)[:_MOST_CARDS]
         key = ranging.key_of(scenario, names) if scenario.uncertain and names else None
         ranges = ranging.found(key) if key else {}

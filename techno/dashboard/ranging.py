@@ -1,6 +1,7 @@
 """P10 to P90 of the headline figures, worked out behind the page. It waits whenever any page is being drawn."""
 
 import logging
+import math
 import threading
 import time
 from collections.abc import Iterator
@@ -19,7 +20,6 @@ Key: TypeAlias = tuple[Scenario, tuple[str, ...]]
 _KEPT = 128
 _UNWANTED_S = 3.0  # since a page last asked
 
-_lock = threading.Lock()
 _worker = threading.Lock()  # one for the whole server
 _found: dict[Key, "dict[str, Range] | str"] = {}  # these follow from a scenario's content alone
 _asked_at: dict[Key, float] = {}
@@ -60,9 +60,12 @@ def _ranges(key: Key) -> "dict[str, Range] | str":
     deadline = time.monotonic() + caps.TRACE_S
 
     def give_way(*_: int) -> None:
+        nonlocal deadline
+        paused_at = time.monotonic()
         while _drawing and key in _asked_at:
             time.sleep(0.02)
-        if time.monotonic() - _asked_at.get(key, -_UNWANTED_S) > _UNWANTED_S:
+        deadline += time.monotonic() - paused_at
+        if time.monotonic() - _asked_at.get(key, -math.inf) > _UNWANTED_S:
             raise _Unwanted
         if time.monotonic() > deadline:
             raise TimeoutError
@@ -77,19 +80,17 @@ def _ranges(key: Key) -> "dict[str, Range] | str":
 
 def _work(key: Key) -> None:
     try:
-        made = _ranges(key)
+        _found[key] = _ranges(key)
     except _Unwanted:
-        return
+        pass
     except Exception:
         logging.getLogger(__name__).exception("The ranges failed")
-        made = "something went wrong in techno itself"
+        _found[key] = "something went wrong in techno itself"
     finally:
-        drop(key)
-        _worker.release()
-    with _lock:
-        _found[key] = made
         if len(_found) > _KEPT:
             del _found[next(iter(_found))]
+        drop(key)
+        _worker.release()
 
 
 def ask(key: Key) -> threading.Thread | None:

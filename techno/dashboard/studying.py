@@ -147,7 +147,7 @@ def run(
             attempt(_start, kind, scenario, settings, work)
             st.rerun()
         limits = f"The limits here are {caps.STUDY_RUNS:,} runs and {caps.STUDY_S // 60} minutes."
-        st.caption(f"Up to about {settings['runs']:,} runs of the model. {limits}")
+        st.caption(f"At most about {settings['runs']:,} runs of the model. {limits}")
     if busy:
         _progress(next((each for each in space.jobs.values() if each.running), next(iter(space.jobs.values()))))
     if job is None or job.running:
