@@ -63,6 +63,13 @@ def _line(line: str, scenario: Scenario | None, uploaded: Mapping[str, str], pre
             st.button(plain(remedy.label), f"remedy:{number}:{place}", on_click=attempt, args=(action,))
 
 
+def _kind(line: str) -> object:
+    """Equal for warnings that differ only in their figures."""
+    if isinstance(line, InputWarning) and line.path and line.remedies:
+        return line.path, line.remedies[0].label
+    return line
+
+
 def _urgency(line: str) -> int:
     """One that puts every result in doubt comes first."""
     return 1 if not isinstance(line, InputWarning) else 0 if line.steps is None else 2
@@ -84,13 +91,19 @@ def _box(rows: Sequence[tuple[str, Scenario | None, str]], uploaded: Mapping[str
                     _line(line, scenario, uploaded, prefix)
 
 
-def warnings(lines: Sequence[str], scenario: Scenario | None = None, uploaded: Mapping[str, str] | None = None) -> None:
+def warnings(
+    lines: Sequence[str],
+    scenario: Scenario | None = None,
+    uploaded: Mapping[str, str] | None = None,
+    remedies: bool = True,
+) -> None:
     """Put them above the results. Remedies change the scenario if it is an open one.
 
     With `uploaded`, the keys of uploads by the path of the input that each fills, they change how those are read. A
     reader's own warnings have the path "".
     """
-    _box([(line, scenario, "") for line in dict.fromkeys(lines)], uploaded or {})
+    distinct = {_kind(line): line for line in lines}.values()
+    _box([(line if remedies else wording.warning(line, scenario), scenario, "") for line in distinct], uploaded or {})
 
 
 def warnings_of(several: Mapping[Scenario, Sequence[str]]) -> None:
@@ -98,10 +111,7 @@ def warnings_of(several: Mapping[Scenario, Sequence[str]]) -> None:
     alike: dict[object, list[tuple[str, Scenario]]] = {}
     for scenario, lines in several.items():
         for line in dict.fromkeys(lines):
-            kind = (
-                isinstance(line, InputWarning) and line.path and line.remedies and (line.path, line.remedies[0].label)
-            )
-            alike.setdefault(kind or line, []).append((line, scenario))
+            alike.setdefault(_kind(line), []).append((line, scenario))
     rows = []
     for *others, (line, scenario) in alike.values():
         also = f" (and likewise {', '.join(each.name for _, each in others)})" * bool(others)

@@ -35,7 +35,7 @@ def _baseline(topic: Topic) -> Result | None:
 
 
 def _bears_on(line: str, topic: Topic) -> bool:
-    """False only for a warning about one input that none of the topic's figures rests on, as a price in a life cycle."""
+    """False only if it is about one input that none of the topic's figures rests on, as a price in a life cycle."""
     if not (isinstance(line, InputWarning) and line.path and line.steps):
         return True
     return any(catalogue.describe(name).step in line.steps for name in topic.headlines)

@@ -161,7 +161,8 @@ def run(
             stale = f"What follows is for {job.scenario.name} and the settings as they were. Run it again to update it."
             st.info(display.plain(stale), icon=":material/history:")
         if isinstance(job.found, Finding):
-            display.warnings(job.found.warnings, job.scenario)
+            # Without buttons: a remedy was worked out for one of the study's samples, not for the scenario.
+            display.warnings(job.found.warnings, job.scenario, remedies=False)
         return job
     return None
 

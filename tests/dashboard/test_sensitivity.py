@@ -17,9 +17,16 @@ def test_it_names_the_input_that_carries_the_variance():
     assert "Improve Price (cells) first" in text(app)
     assert titles(app) == ["Sobol indices", "Tornado", "Spread of outcomes"]
     assert not app.info
-    assert space(app).jobs["sensitivity"].found.study.indices[["s1", "st"]].max(axis=None) <= 1
     space(app).edit({CELLS: 5000})
     assert "Run it again" in app.run().info[0].value
+
+
+def test_a_lone_input_has_an_index_of_1_and_no_more():
+    app = opened("sensitivity", small(uncertain={CELLS: {"distribution": "lognormal", "geometric_sd": 3}}))
+    app.selectbox("sensitivity:metric").set_value("factory.cost_usd_per_unit").run()
+    study = finish(app, "sensitivity").found.study
+    assert study.provenance["method"] == "surrogate"
+    assert all(0.9 < study.indices[column].item() <= 1 for column in ("s1", "st"))
 
 
 def test_a_study_can_be_cancelled():

@@ -71,6 +71,8 @@ def _study(scenario: Scenario, settings: Mapping[str, Any], progress: Progress) 
         scenario, metric, samples=settings["samples"], method="surrogate",
         progress=progress, checkpoint=progress.checkpoint("sobol"),
     )  # fmt: skip
+    if not study.indices.empty:  # they are shares, which sampling error can carry past 1
+        study = replace(study, indices=study.indices.assign(**study.indices[["s1", "st"]].clip(upper=1)))
     figures = [] if study.indices.empty else [charts.sobol_indices(study)]
     figures += [charts.tornado(swings)] if swings.samples[metric].count() else []
     figures += [charts.histogram(study)] if study.samples[metric].count() else []
