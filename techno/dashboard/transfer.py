@@ -99,15 +99,18 @@ def maker(kind: Download, scenarios: Sequence[Scenario]) -> Callable[[], bytes]:
 
     def make() -> bytes:
         from techno.files.workbook import results_bytes, workbook_bytes
-        from techno.report.analysis import analyse
+        from techno.report.analysis import MOST_DESIGNS, analyse
         from techno.report.document import report_html
+        from techno.studies import ranges
 
         if kind == "toml":
             return toml_bytes(scenarios[0])
         if kind == "workbook":
             return workbook_bytes(scenarios)
         if kind == "results":
-            return results_bytes(_results(scenarios, precision), outdated)
+            results, clock = _results(scenarios, precision), caps.timed()
+            uncertain = [result.scenario for result in results if result.scenario.uncertain][:MOST_DESIGNS]
+            return results_bytes(results, outdated, {each.name: ranges(each, progress=clock) for each in uncertain})
         results, silicon = _results(scenarios, precision), silicon_results(scenarios)
         analysis = analyse(results, silicon, progress=caps.timed())
         title, question = (choices.get(f"report:{key}", "") for key in ("title", "question"))

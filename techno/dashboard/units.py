@@ -5,18 +5,12 @@ from typing import Any
 
 from techno.catalogue import describe, format_value
 from techno.errors import refuse
-from techno.scenario import Scenario
-from techno.scenario.factory import MEASURES, Purchase
 from techno.scenario.fields import Spec
-from techno.scenario.paths import find
+from techno.scenario.prices import price_per as price_per
+from techno.scenario.prices import price_unit as price_unit
+from techno.scenario.prices import unit_of
 
-_PER = {
-    "area_m2": "m2 of device", "perimeter_m": "m of perimeter", "layer_m2": "m2 of layer",
-    "luminophore_od_m2": "m2 at optical density 1", "cell_m2": "m2 of cell", "cell_count": "cell",
-    "cell_wiring_m": "m of wiring", "coating_m2": "m2 of coating", "film_kg": "kg of film",
-    "film_um_m2": "m2 of 1 µm film", "edge_m2": "m2 of edge",
-}  # fmt: skip
-_PRICES = {"price_usd_per_unit": "USD per unit", "equipment_usd": "USD per station", "salary_usd": "USD a year each"}
+of = unit_of
 _FAR = 1000  # times today's value; a break-even can well lie a hundred times away
 
 
@@ -59,23 +53,6 @@ def taken(spec: Spec, number: Any) -> Any:
     if is_percent(spec.unit) and not spec.admits(value):
         raise refuse(spec.label, f"found {number:g}%; allowed: {bounds(spec)}")
     return value
-
-
-def price_per(purchase: Purchase) -> str:
-    """What a purchase's price is for, such as "m² of cell"."""
-    return (purchase.unit or _PER.get(purchase.per) or MEASURES[purchase.per][1]).replace("m2", "m²")
-
-
-def price_unit(field: str, unit: str) -> str:
-    return _PRICES.get(field, unit)
-
-
-def of(scenario: Scenario, path: str) -> str:
-    """An input's unit. A price says what it is per, which for a purchase depends on its line."""
-    unit, (table, _, field) = find(scenario, path).spec.unit, path.rpartition(".")
-    if unit == "USD" and isinstance(part := scenario[table], Purchase):
-        return f"USD per {price_per(part)}"
-    return price_unit(field, unit)
 
 
 def absurd(metric: str, target: float, now: float | None = None) -> str:
