@@ -1,6 +1,6 @@
 """The order of a study's work. Rows that share an optical design run together, so that it is traced once."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Collection, Hashable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -32,18 +32,21 @@ def _design(job: Job, row: Array) -> Hashable | None:
     return key
 
 
-def optical_columns(job: Job, rows: Array) -> list[int]:
-    """The columns that change the trace, found by trying each. One that cannot be tried counts as optical."""
+def optical_columns(job: Job, rows: Array, known: Collection[int] = ()) -> Iterator[int]:
+    """The columns that change the trace, found by trying each. One that cannot be tried counts as optical.
+
+    Those that are `known` to are left out, and so are all others if these give each row its own trace already.
+    """
+    if known and len(np.unique(rows[:, list(known)], axis=0)) == len(rows):
+        return
     spread = rows[np.linspace(0, len(rows) - 1, min(len(rows), _TRIES)).astype(int)]
     start, key = next(((row, key) for row in spread if (key := _design(job, row)) is not None), (rows[0], None))
-    optical = []
     for column, axis in enumerate(job.axes):
         values = rows[:, column]
         others = set(np.unique(values) if axis.cases else (values.min(), values.max())) - {start[column]}
         moved = (np.where(np.arange(len(start)) == column, other, start) for other in others)
-        if key is None or any(_design(job, row) != key for row in moved):
-            optical.append(column)
-    return optical
+        if column not in known and (key is None or any(_design(job, row) != key for row in moved)):
+            yield column
 
 
 def batches(designs: Array, wanted: Indices, slots: int) -> Iterator[Batch]:

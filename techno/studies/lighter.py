@@ -41,7 +41,8 @@ class Design:
     def lightened(self) -> "Design":
         """With a seed for each run and a tenth of the photons, unless one trace serves all the runs."""
         job, size = self.job, self.job.scenario.trace
-        if any(axis.name.startswith("trace.") for axis in job.axes) or not optical_columns(job, self.rows(0, 32)):
+        traced = next(optical_columns(job, self.rows(0, 32)), None) is not None
+        if not traced or any(axis.name.startswith("trace.") for axis in job.axes):
             return self
         more = [Axis("trace.seed", whole=True), Axis("trace.photons", whole=True)]
         more += [Axis("trace.relative_error")] * bool(size.relative_error)

@@ -133,7 +133,7 @@ class Runner:
         errors = {index for index, record in enumerate(saved) if record.sample.stderr is not None}
         known = {_kind(line) for record in saved for line in record.sample.warnings}
         for indices, samples in self._work(
-            runs.rows, np.arange(len(saved)), optical_columns(self.job, runs.rows), errors
+            runs.rows, np.arange(len(saved)), [*optical_columns(self.job, runs.rows)], errors
         ):
             for index, sample in zip(indices, samples, strict=True):
                 runs.put(index, sample)
@@ -160,7 +160,7 @@ class Runner:
         self._base = self.done
         self.report()
         if len(rows) > 1:
-            self.optical = sorted({*self.optical, *optical_columns(self.job, rows)})
+            self.optical = sorted({*self.optical, *optical_columns(self.job, rows, self.optical)})
         wanted = np.fromiter(self._unsaved(runs, errors), np.intp)
         for indices, samples in self._work(rows, wanted, self.optical, errors) if len(wanted) else ():
             if self._store:

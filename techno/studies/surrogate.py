@@ -47,7 +47,7 @@ class Surrogate:
 
 def emulate(runner: Runner, design: Design, most_runs: int) -> Surrogate:
     """Emulate all of the runner's metrics. Each round's runs first test the emulators, and then improve them."""
-    sizes = _SIZES[0 if len(design.joint.drawn) <= _FEW_INPUTS else 1 :]
+    sizes = _SIZES[0 if len(design.joint.drawn) <= _FEW_INPUTS else 2 :]
     sizes = sizes[: max(sum(size <= most_runs for size in sizes), 2)]
     runner.total = sizes[1]
     probes: list[Runs] = []

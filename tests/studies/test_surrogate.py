@@ -145,6 +145,18 @@ def test_a_product_through_the_real_model_and_its_checkpoint(tmp_path):
     assert (again.metrics, again.stderr) == (first.metrics, first.stderr)
 
 
+def test_either_method_goes_on_with_the_others_checkpoint(tmp_path):
+    """Invariant: the direct method's numbers do not depend on the checkpoint. Released ones have its columns."""
+    asked = {"inputs": {PLQY: (0.6, 0.95)}, "samples": 4, "threads": 1}
+    direct = studies.sobol(plate(300), PCE, checkpoint=tmp_path / "direct", **asked)
+    shared, own = (
+        studies.sobol(plate(300), PCE, method="surrogate", checkpoint=tmp_path / name, **asked)
+        for name in ("direct", "surrogate")
+    )
+    assert "trace.seed" not in shared.samples and own.samples["trace.seed"].is_unique
+    assert studies.sobol(plate(300), PCE, checkpoint=tmp_path / "surrogate", **asked).metrics == direct.metrics
+
+
 def test_intervals_cover_what_other_photons_give():
     """Invariant: studies that differ only in their photons agree within their errors, which shrink with more."""
     inputs = {PLQY: (0.6, 0.95), DENSITY: (0.5, 1.5), EQE: (0.6, 0.9)}
