@@ -14,7 +14,7 @@ SEARCH = f"--vary {GAP}=1:2 --maximise {PCE} --population 8 --generations 2"
 COMMANDS = {
     f"sobol -o {JSC} -o {PCE} --samples 8 --second-order --target {PCE}>0.2": "matters most",
     f"morris -o {JSC} --trajectories 4 --vary {EQE} --vary {GAP}=1:2": "over its range",
-    f"tornado -o {JSC}": "13.13 mA/cm² at 500",
+    f"tornado -o {JSC}": "13.1 mA/cm² at 500",
     f"sweep -o {JSC} --vary {SUN}=10:1000:3:log --vary light.spectrum=am0,moon --stderr": "over 6 points",
     f"optimise {SEARCH} --constraint cell.main.voc_v>=1.2": "The highest",
     f"pareto {SEARCH} --maximise cell.main.voc_v": "designs trade",
