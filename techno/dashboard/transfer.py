@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
-from typing import Literal
+from contextlib import suppress
+from typing import TYPE_CHECKING, Literal
 
 import streamlit as st
 
@@ -16,8 +17,12 @@ from techno.model import Result, evaluate
 from techno.report.comparison import silicon_results
 from techno.scenario import Scenario
 
+if TYPE_CHECKING:
+    from techno.studies import Ranges
+
 Download = Literal["workbook", "toml", "results", "report"]
 
+_MOST_RANGES = 6  # scenarios; each takes seconds
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
@@ -92,6 +97,17 @@ def _results(scenarios: Sequence[Scenario], precision: str) -> list[Result]:
     return [evaluate(caps.at_precision(scenario, precision), progress=clock) for scenario in scenarios]
 
 
+def _ranges(results: Sequence[Result]) -> "dict[str, Ranges]":
+    """Of the first few scenarios, as time allows. The workbook is worth having without them."""
+    from techno.studies import ranges
+
+    found, clock = {}, caps.timed()
+    for scenario in (result.scenario for result in results[:_MOST_RANGES] if result.scenario.uncertain):
+        with suppress(InputError):
+            found[scenario.name] = ranges(scenario, progress=clock)
+    return found
+
+
 def maker(kind: Download, scenarios: Sequence[Scenario]) -> Callable[[], bytes]:
     """Makes a download when it is asked for, on a thread that has no session."""
     precision, outdated, choices = workspace().precision, workspace().outdated, workspace().choices
@@ -99,18 +115,16 @@ def maker(kind: Download, scenarios: Sequence[Scenario]) -> Callable[[], bytes]:
 
     def make() -> bytes:
         from techno.files.workbook import results_bytes, workbook_bytes
-        from techno.report.analysis import MOST_DESIGNS, analyse
+        from techno.report.analysis import analyse
         from techno.report.document import report_html
-        from techno.studies import ranges
 
         if kind == "toml":
             return toml_bytes(scenarios[0])
         if kind == "workbook":
             return workbook_bytes(scenarios)
         if kind == "results":
-            results, clock = _results(scenarios, precision), caps.timed()
-            uncertain = [result.scenario for result in results if result.scenario.uncertain][:MOST_DESIGNS]
-            return results_bytes(results, outdated, {each.name: ranges(each, progress=clock) for each in uncertain})
+            results = _results(scenarios, precision)
+            return results_bytes(results, outdated, _ranges(results))
         results, silicon = _results(scenarios, precision), silicon_results(scenarios)
         analysis = analyse(results, silicon, progress=caps.timed())
         title, question = (choices.get(f"report:{key}", "") for key in ("title", "question"))
