@@ -1,4 +1,4 @@
-"""P10 to P90 of the headline figures, worked out behind the page. It waits whenever any page is being drawn."""
+"""P10 to P90 of the headline figures, worked out behind the page. An edit ends the work, and any redraw pauses it."""
 
 import logging
 import math
@@ -32,7 +32,7 @@ class _Unwanted(Exception):
 
 @contextmanager
 def held_back() -> Iterator[None]:
-    """Around the drawing of a page, which then has the processor to itself."""
+    """Around the drawing of a page. The runs that are in hand finish, and no more are started."""
     _drawing.add(token := object())
     try:
         yield
