@@ -113,7 +113,7 @@ def test_the_cross_section_keeps_a_flights_angle_in_every_layer():
 def test_collected_photons_are_drawn_ending_on_cells():
     drawing = charts.cross_section(window())
     stars = next(trace for trace in drawing.data if trace.name == "Reaches a cell")
-    cells = [shape for shape in drawing.layout.shapes if shape.fillcolor == section._CELL_COLOURS[0]]
+    cells = [shape for shape in drawing.layout.shapes if shape.fillcolor == section.CELL_COLOURS[0]]
     for x, y in zip(stars.x, stars.y, strict=True):
         assert any(cell.x0 <= x <= cell.x1 and y == pytest.approx(cell.y0) for cell in cells)
 
@@ -121,7 +121,7 @@ def test_collected_photons_are_drawn_ending_on_cells():
 def test_edge_cells_are_drawn_only_on_the_layers_and_the_side_that_they_cover():
     cells = {"material": "gaas", "layout": "edge", "layers": ["outer", "film"], "sides": ["left"]}
     drawing = charts.cross_section(techno.evaluate(window().scenario.replace({"cells.main": cells}), []))
-    boxes = [shape for shape in drawing.layout.shapes if shape.fillcolor == section._CELL_COLOURS[0]]
+    boxes = [shape for shape in drawing.layout.shapes if shape.fillcolor == section.CELL_COLOURS[0]]
     middles = drawing.layout.yaxis.tickvals
     assert [any(box.y0 < middle < box.y1 for box in boxes) for middle in middles] == [True, True, False, False]
     assert {box.x1 for box in boxes} == {0}

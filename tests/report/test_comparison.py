@@ -108,7 +108,7 @@ def test_every_command_marks_a_measured_efficiency_and_warns_when_the_plate_grow
     grown = json.loads(command(capsys, "run", small, "--set", "device.width_m=1", "--json").out)
     assert grown["warnings"][0].startswith("known.pce: the measured efficiency stays")
     assert "large: known.pce: the measured" in command(capsys, "compare", small, large).err
-    command(capsys, "report", small, large, "--out", tmp_path / "both.html")
+    command(capsys, "report", small, large, "--out", tmp_path / "both.html", "--quick")
     assert (tmp_path / "both.html").read_text(encoding="utf-8").count("known.pce: the measured") == 1
     for arguments in (("run", small, "--set", "device.width_m=1"), ("compare", small, large)):
         command(capsys, *arguments, "--export", tmp_path / "results.xlsx", "--force")

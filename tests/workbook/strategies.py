@@ -9,6 +9,7 @@ from techno.scenario.dataset import Dataset
 from techno.scenario.materials import materials
 from techno.scenario.pane import COLUMNS as PANE_COLUMNS
 from techno.scenario.paths import parameters
+from techno.scenario.shape_fields import PolygonsSpec
 from techno.scenario.weather import COLUMNS
 from tests.workbook.helpers import CASES
 
@@ -79,6 +80,8 @@ def _values(spec, scenario):
         case "numbers":
             size = st.just(len(spec.columns)) if spec.columns else st.sampled_from([1, 2, 30])
             return size.flatmap(lambda n: st.lists(_numbers(spec), min_size=n, max_size=n).map(sorted))
+        case "rows" if isinstance(spec, PolygonsSpec):
+            return st.sampled_from([1, 9]).map(lambda n: [[[x, 1], [x + 0.5, 1], [x, 7 / 3]] for x in range(1, n + 1)])
         case "rows":
             row = st.lists(st.floats(300, 700), min_size=len(spec.columns), max_size=len(spec.columns))
             return st.sampled_from([1, 2, 12]).flatmap(lambda n: st.lists(row, min_size=n, max_size=n))
