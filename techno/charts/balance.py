@@ -71,7 +71,7 @@ def photon_balance(result: Result) -> Figure:
     100
     """
     expect(result, Result)
-    drawing = _bars(_merged(result.table("photon_balance")), 0, "Share of the incident photons, %")
+    drawing = _bars(_merged(result.table("photon_balance")), 0, "Incident photons, %")
     return titled(drawing, "Where the photons go", "Every photon that falls on the front, infrared included.")
 
 
@@ -96,7 +96,7 @@ def power_balance(result: Result) -> Figure:
     """
     expect(result, Result)
     table = _merged(result.table("power_balance"))
-    drawing = _bars(table, 100 * (1 - table["share"].cumsum()), "Share of the incident power, %")
+    drawing = _bars(table, 100 * (1 - table["share"].cumsum()), "Incident power, %")
     return titled(
         drawing, "Where the power goes", "Each loss starts where the one above it ends. Electricity is the rest."
     )

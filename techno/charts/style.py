@@ -50,7 +50,7 @@ def names_axis(names: Iterable[object]) -> dict[str, Any]:
     """Rows 0, 1, ... from the top. Rows are numbered because Plotly merges equal names and reads some as dates."""
     whole = [str(name) for name in names]
     ticks = [literal(name if len(name) <= 56 else f"{name[:55]}…") for name in whole]
-    rows = {"tickvals": list(range(len(ticks))), "ticktext": ticks, "range": [len(ticks) - 0.4, -0.6]}
+    rows: dict[str, Any] = {"tickvals": list(range(len(ticks))), "ticktext": ticks, "range": [len(ticks) - 0.4, -0.6]}
     # A linear axis draws no categories, so they can carry the uncut names to a CSV download.
     return axis(type="linear", categoryarray=[literal(name) for name in whole], showgrid=False, ticksuffix=" ", **rows)
 

@@ -11,6 +11,7 @@ from techno.model import Result, evaluate
 from techno.optics.driver import Progress
 from techno.report import wording
 from techno.scenario.differences import differences
+from techno.scenario.remedies import InputWarning
 
 if TYPE_CHECKING:
     from techno.studies import Ranges, Roadmap
@@ -107,6 +108,11 @@ class Analysis:
     @property
     def best(self) -> Result:
         return self.designs[0]
+
+    def warnings(self, name: str) -> list[str]:
+        """Of a scenario's studies. Those about an input are left out: a study repeats them at values that it tries."""
+        studies = (self.ranges.get(name), self.roadmap if name == self.best.scenario.name else None)
+        return [line for study in studies if study for line in study.warnings if not isinstance(line, InputWarning)]
 
 
 def rank(results: Sequence[Result], silicon: Mapping[str, Result], target: tuple[str, float] | None = None) -> Analysis:

@@ -16,7 +16,6 @@ from techno.report.analysis import MOST_DESIGNS, Analysis, figures, has
 from techno.report.conditions import conditions
 from techno.report.markup import Html
 from techno.report.opening import verdict_lines
-from techno.scenario.remedies import InputWarning
 from techno.version import __version__
 
 if TYPE_CHECKING:
@@ -187,7 +186,7 @@ class Board:
 
     def _figures(self) -> str:
         names = figures(self.best, self.aim.metric)
-        others, rows = self._alternatives(names), []
+        others, rows = self._alternatives(names), list[list[str | Html]]()
         for name in names:
             unit, scale = shown_unit(name)
             given = (column.get(name, "–") for column in others.values())
@@ -230,9 +229,7 @@ class Board:
 
     def _warnings(self) -> list[str]:
         """Those of the best design first, and among them its own before its studies'."""
-        studied = (line for study in (self.ranges, self.analysis.roadmap) if study for line in study.warnings)
-        # A study repeats the warnings about an input at each value that it tries.
-        further = [line for line in studied if not isinstance(line, InputWarning)]
+        further = self.analysis.warnings(self.best.scenario.name)
         worded = {
             _name(each): [
                 wording.warning(line, each.scenario)

@@ -75,10 +75,8 @@ def _record(result: Result) -> str:
 
 
 def _appendix(analysis: Analysis, warnings: Mapping[str, Sequence[str]]) -> Iterator[str]:
-    results, everything = analysis.designs, {name: list(lines) for name, lines in warnings.items()}
-    for name, study in [*analysis.ranges.items(), (analysis.best.scenario.name, analysis.roadmap)]:
-        everything[name] += study.warnings if study else ()
-    yield _listed("Warnings", everything)
+    results = analysis.designs
+    yield _listed("Warnings", {name: [*lines, *analysis.warnings(name)] for name, lines in warnings.items()})
     yield _listed("Assumptions and record", {each.scenario.name: [*each.notes, _record(each)] for each in results})
     yield '<p class="t-caption on-screen">A folded part is printed only if you open it.</p>'
     drawn: dict[str, str] = {}

@@ -291,8 +291,10 @@ def _lost_header(sheet: Sheet) -> Iterator[Problem]:
             return
     paths = 0
     for word in words:
-        with suppress(InputError):
-            paths += "." in word and len(resolve(word)[0]) > 1
+        # Most words with a point are numbers, and refusing each with a suggestion is slow.
+        if "." in word and word.partition(".")[0].strip(' "').replace(" ", "_") in specs(Scenario):
+            with suppress(InputError):
+                paths += len(resolve(word)[0]) > 1
     if paths > 1 and (
         {"allowed", "filled in"} & words or fold(sheet.name) in {fold(topic((name,))) for name in specs(Scenario)}
     ):
