@@ -118,7 +118,10 @@ class Board:
         if metric in best and abs(best[metric] - goal) < 2 * best.stderr[metric]:
             return f"Photon noise leaves it open whether {subject} can {self._goal()}."
         met, found, rest = self.met(), self._range(best, metric), ""
-        if found:
+        study = self.analysis.roadmap
+        if not met and study is not None and study.metrics.get("roadmap.reachable"):
+            rest = " today, but it can with the changes below"
+        elif found:
             ends = [self._sign() * (end - goal) >= 0 for end in (found.p10, found.p90)]
             if met:
                 rest = ", across its range" if all(ends) and found.absent_share < 0.1 else ", but not across its range"

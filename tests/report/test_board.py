@@ -49,7 +49,7 @@ def test_the_first_page_has_every_part_in_order_and_its_numbers_are_the_closed_f
     ("usd_per_w", "verdict", "condition"),
     [
         (0.5, "does not reach the target of 0.5 USD/W for cost per watt, even at the good end", "found is 0.952 USD/W"),
-        (1.2, "does not reach the target of 1.2 USD/W for cost per watt, though it does in some", "It gets there"),
+        (1.2, "does not reach the target of 1.2 USD/W for cost per watt today, but it can with", "It gets there"),
         (1.7, "does reach the target of 1.7 USD/W for cost per watt, but not across", "What must stay true"),
         (3, "does reach the target of 3 USD/W for cost per watt, across its range", "breaks even at 300 USD/m²"),
     ],

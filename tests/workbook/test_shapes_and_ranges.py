@@ -31,9 +31,10 @@ def test_shapes_and_scaled_factors_stand_side_by_side():
 
 def test_a_polygon_is_typed_beside_a_rectangle():
     typed = {"device.shape": "Polygon", "device.corners_mm": "0; 0\n50; 0\n0; 40,5", "cells.main.sides": "1, 3"}
+    typed |= dict.fromkeys(("device.width_m", "device.height_m"), "(left out)")
     _, found = Edited(PLATE).set(typed | {"name": "lab-plate"}, "Value 2").read()
     changes = {f"device.{key}": value for key, value in TRIANGLE["device"].items()}
-    assert_identical(found, PLATE.replace(changes | {"cells.main.sides": ["1", "3"]}))
+    assert found == PLATE.replace(changes | {"cells.main.sides": ["1", "3"]})
 
 
 def test_ranges_have_a_sheet_only_if_there_are_some():
