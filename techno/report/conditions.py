@@ -10,9 +10,8 @@ from techno.model import Result
 from techno.report import markup
 from techno.report.analysis import LEAD, MOST_MOVED, Analysis
 from techno.report.markup import Html
-from techno.scenario import Scenario
-from techno.scenario.factory import MEASURES, Purchase
-from techno.studies.inputs import Number, short_number
+from techno.scenario.prices import unit_of
+from techno.studies.inputs import short_number
 
 if TYPE_CHECKING:
     from techno.studies import Roadmap
@@ -50,14 +49,6 @@ def _together(result: Result, study: "Roadmap", met: bool, noun: str) -> Iterato
         yield f"The other {others} stay{'s' * (others == 1)} as today."
 
 
-def _unit(scenario: Scenario, path: str) -> tuple[str, float]:
-    """The unit that an input is shown in, and the factor to it. A price says what it is per."""
-    unit, (part, _, key) = Number.at(scenario, path).spec.unit, path.rpartition(".")
-    if key == "price_usd" and isinstance(bought := scenario[part], Purchase):
-        unit += f"/{(bought.unit or MEASURES[bought.per][1]).replace('m2', 'm²')}"
-    return ("%", 100.0) if unit == "fraction" else (unit, 1.0)
-
-
 def _table(result: Result, study: "Roadmap", met: bool) -> str:
     last = {} if met else {"joint": "Together"} if "joint" in study.inputs else {"closest": "Best found"}
     inputs = study.inputs
@@ -66,7 +57,8 @@ def _table(result: Result, study: "Roadmap", met: bool) -> str:
         inputs = order.sort_values(["size", "in_range", "some"], ascending=False).head(MOST_MOVED + 1)
     rows: list[list[str | Html]] = []
     for row in inputs.to_dict("records"):
-        unit, scale = _unit(result.scenario, row["input"])
+        unit = unit_of(result.scenario, row["input"])
+        unit, scale = ("%", 100) if unit == "fraction" else (unit, 1)
         today, low, high, *moved = (
             short_number(float(f"{scale * row[key]:.3g}")) for key in ("today", "low", "high", *last)
         )

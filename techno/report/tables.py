@@ -10,20 +10,27 @@ from techno.report import markup
 from techno.report.markup import Chart, Html
 from techno.scenario import Scenario
 from techno.scenario.differences import differences, inputs, value_words
+from techno.scenario.prices import unit_of
 from techno.scenario.shape import Shape
 from techno.scenario.table import specs
 from techno.studies.inputs import input_label
 
 
 def _input_rows(scenarios: Sequence[Scenario], rows: dict[str, list[str]]) -> Iterator[list[str | Html]]:
-    owners = {path: (each, p.spec) for each in scenarios for path, p in inputs(each).items()}
+    given = [inputs(each) for each in scenarios]
+    owners = {path: (each, p.spec) for each, own in zip(scenarios, given, strict=True) for path, p in own.items()}
     heading = ""
     for path, values in rows.items():
         if (title := specs(Scenario)[path.split(".")[0]].label) != heading:
             yield [heading := title]
         if path in owners:
             owner, spec = owners[path]
-            yield [markup.noted(input_label(owner, path), spec.unit.replace("fraction", "")), *values]
+            units = {unit_of(each, path) for each, own in zip(scenarios, given, strict=True) if path in own}
+            unit = (units.pop() if len(units) == 1 else spec.unit).replace("fraction", "")
+            shares = [own[path].value if path in own else None for own in given]
+            if spec.unit == "fraction" and all(isinstance(share, float | None) for share in shares):
+                unit, values = "%", ["–" if share is None else f"{100 * share:.10g}" for share in shares]
+            yield [markup.noted(input_label(owner, path), unit), *values]
         else:
             yield ["Order of layers" if path == "layers" else " › ".join(path.split(".")[1:]) or title, *values]
 

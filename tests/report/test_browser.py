@@ -15,7 +15,7 @@ from techno.charts.style import axis, figure, literal, titled
 from techno.report.analysis import analyse
 from techno.report.document import report_html
 from techno.report.markup import Chart
-from tests.dashboard.conftest import browser, visit  # noqa: F401
+from tests.dashboard.conftest import browser, server, visit  # noqa: F401
 from tests.report.pages import PANEL, PCE, PER_WATT, PRICE
 
 pytestmark = pytest.mark.browser
@@ -81,6 +81,16 @@ def test_a_chart_downloads_as_its_numbers_and_as_pictures_for_print(opened):
         float(re.findall(r"[\d.]+", g.get("transform"))[1]) for g in legend.iterfind(f".//{SVG}g[@class='traces']")
     ]
     assert len(entries) == 40 and max(entries) < room < float(root.get("viewBox").split()[3]) - top - 300
+
+
+def test_a_chart_of_a_dark_dashboard_downloads_dark_on_white(server, visit):  # noqa: F811
+    page = visit("about:blank")
+    page.emulate_media(color_scheme="dark")
+    page.goto(f"{server}/lifecycle")
+    expect(page.locator(".js-plotly-plot .main-svg").first).to_be_visible()
+    picture = Image.open(io.BytesIO(download(page, "Warming by item", "PNG"))).convert("L")
+    assert picture.getpixel((0, 0)) == 255 and picture.getextrema()[0] < 30
+    assert "kg CO2e a unit" in table(page, "Warming by item")[0]
 
 
 def test_the_first_page_is_one_page_however_much_it_holds(opened):

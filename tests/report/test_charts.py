@@ -14,10 +14,9 @@ from techno.report import findings, markup, view
 from techno.report.contents import DESIGN, FINANCE, TOPICS
 from techno.spectra.spectrum import Spectrum
 from techno.studies import breakeven, sobol, sweep, tornado
+from tests.report.pages import PANEL
 
 DENSITY, GAIN = "luminophores.dots.optical_density", "cells.main.geometric_gain"
-CURRENT, PROJECTED = (f"factory.materials.cells.{kind}_price_usd" for kind in ("current", "projected"))
-LEADS = "factory.materials.leads.price_usd"
 
 
 @cache
@@ -150,8 +149,8 @@ def test_each_topic_asks_for_all_that_its_charts_read():
 def test_a_change_is_coloured_by_its_direction_and_not_within_noise():
     darker, reseeded = window((DENSITY, 2.0)), window(("trace.seed", 2))
     assert re.search("t-worse.*▼", markup.change("appearance.avt", darker, window()))
-    bought, dear = (window((CURRENT, None), (PROJECTED, None), (LEADS, usd)) for usd in (5, 50))
-    assert re.search("t-better.*▼", markup.change("factory.cost_usd_per_unit", bought, dear))
+    cheap, dear = (techno.evaluate(PANEL.replace({PRICE: usd})) for usd in (5, 50))
+    assert re.search("t-better.*▼", markup.change("cost.usd_per_w", cheap, dear))
     assert "see warning" in markup.change("factory.cost_usd_per_unit", window(), darker)
     assert "within noise" in markup.change("electrical.pce", reseeded, window())
     assert "same" in markup.change("factory.cost_usd_per_unit", reseeded, window())
