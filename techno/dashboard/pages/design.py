@@ -43,7 +43,7 @@ def _look(result: Result) -> Iterator[Chart | Figure]:
 def _spectra(result: Result) -> Iterator[Chart | Figure]:
     yield charts.spectra(result)
     if "power_balance" in result.tables:
-        yield charts.losses_by_wavelength(result)
+        yield Chart.of(charts.losses_by_wavelength(result), wide=True)
 
 
 def _losses(result: Result) -> Iterator[Chart | Figure]:
