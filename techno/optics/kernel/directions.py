@@ -83,7 +83,7 @@ def point_along(photon: Record, index: float, x: float, y: float, z: float) -> N
 
 
 @inlined
-def emit(scene: Scene, photon: Record) -> None:
+def emit_in_stack(scene: Scene, photon: Record) -> None:
     """Give the photon the wavelength and direction of its emitter's luminescence."""
     emitter = scene.emitters[photon.emitter]
     u_wavelength, u_azimuth, reddest = photon.u_wavelength, photon.u_azimuth, False
@@ -108,6 +108,9 @@ def emit(scene: Scene, photon: Record) -> None:
     along_x, along_y = around(scene.circle, u_azimuth)
     point(photon, index, cosine, along_x, along_y)
     photon.emissions += 1
+
+
+emit = by_shape(emit_in_stack)
 
 
 @inlined
