@@ -26,7 +26,7 @@ from techno.optics.kernel.curved_geometry import (
     scaled,
     to_rod_end,
 )
-from techno.optics.kernel.directions import around, diffuse, sine_of
+from techno.optics.kernel.directions import around, diffuse, emit, emit_in_stack, sine_of
 from techno.optics.kernel.flight import fly
 from techno.optics.kernel.layout import (
     BACK,
@@ -39,6 +39,7 @@ from techno.optics.kernel.layout import (
     FILTER,
     FLYING,
     FRONT,
+    ISOTROPIC,
     NO_CELL,
     PLACE,
     Record,
@@ -47,7 +48,7 @@ from techno.optics.kernel.layout import (
 )
 from techno.optics.kernel.photon_loop import enter
 from techno.optics.kernel.streams import to_unit, two_uniforms, uniform
-from techno.optics.kernel.surfaces import cell_at, face_response, meet_cell, meet_side, normal_index
+from techno.optics.kernel.surfaces import cell_at, face_response, meet_cell, meet_side
 
 _GRAZING = 1e-9  # the least cosine of incidence, so that rounding cannot send a ray through a face unmet
 
@@ -101,7 +102,8 @@ def _note_point(scene: Scene, photon: Record, at: Vector, path: Table) -> None:
 @inlined
 def _refracted(way: Vector, normal: Vector, cosine: float, index: float, next_index: float) -> Vector:
     ratio = index / next_index
-    return plus(scaled(way, ratio), normal_index(1.0, ratio * sine_of(cosine)) - ratio * cosine, normal)
+    beyond = math.sqrt(max(1 - ratio * ratio * (1 - cosine * cosine), _GRAZING**2))
+    return plus(scaled(way, ratio), beyond - ratio * cosine, normal)
 
 
 @inlined
@@ -170,6 +172,20 @@ def enter_curved(scene: Scene, photon: Record, beam: Record, sobol: Table) -> in
     photon.depth = -math.log(u / passes)
     _set_direction(scene, photon, _refracted(way, normal, cosine, 1.0, _index(scene, photon, 1)))
     return FLYING
+
+
+@for_shape(Curved, emit)
+def emit_curved(scene: Scene, photon: Record) -> None:
+    """In a rod, an isotropic direction is turned so that its stratified angles are the two that decide trapping.
+
+    Those are the angle from the rod's axis, and the angle round it from the radius.
+    """
+    emit_in_stack(scene, photon)
+    if (scene.shape.kind == ROD) & (scene.emitters[photon.emitter].kind == ISOTROPIC):
+        (outward, around_axis, along), (x, _, z) = _direction(scene, photon), _position(scene, photon)
+        radius = math.sqrt(x * x + z * z)
+        x, z = (x / radius, z / radius) if radius > 0 else (1.0, 0.0)
+        _set_direction(scene, photon, (outward * x - around_axis * z, along, outward * z + around_axis * x))
 
 
 @for_shape(Curved, diffuse)
