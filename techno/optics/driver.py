@@ -35,7 +35,7 @@ def _room_for_branches(replicates: int) -> Iterator[Table]:
         branches = _spare_branches.pop()
     except IndexError:
         branches = np.empty(_BRANCHES, layout.BRANCH)
-    yield branches.reshape(1 if replicates == 1 else REPLICATES, -1)
+    yield branches.reshape(1 << (replicates - 1).bit_length(), -1)
     _spare_branches.append(branches)
 
 
@@ -85,16 +85,17 @@ class Run:
     @property
     def traced(self) -> Table:
         """The photons traced so far in each replicate."""
-        return self._jobs["next"][:, self._lead] * max(self._ray_photons, 1)
+        return np.asarray(self._jobs["next"][:, self._lead] * max(self._ray_photons, 1))
 
     def _work(self, first: int, end: int, tallies: Tallies, carry_on: Callable[[], bool]) -> None:
         assert self._launch is not None
         legs = np.zeros(2 * len(self._scene.thickness) + _PADDING, layout.LEG)
+        layers = np.zeros(len(self._scene.thickness) + _PADDING, layout.RAY_LAYER)
         sobol = np.zeros(layout.DIMENSIONS + 2 * _PADDING, np.uint32)[_PADDING:]
         work = self._scene, self._launch, self._key, self._jobs, first, end
         with _room_for_branches(end - first) if self._ray_photons else nullcontext(_NO_BRANCHES) as branches:
             while carry_on():
-                sent = not self._ray_photons or send_rays(*work, branches, sobol, tallies)
+                sent = not self._ray_photons or send_rays(*work, branches, layers, sobol, tallies)
                 if run_jobs(*work, branches, legs, sobol, tallies) and sent:
                     return
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from techno.optics.driver import REPLICATES
 from techno.optics.kernel import layout
 from techno.optics.kernel.layout import Choices, Scene, Table
 from techno.optics.kernel.streams import make_choices
@@ -15,7 +14,7 @@ from techno.scenario import Scenario
 # Rays are fewer than photons. They would place light worse in a device with more than this share of it near an edge.
 _WIDEST_RIM = 0.05
 _RAY_PHOTONS = 16  # that one ray stands for
-_EMITTED_A_PHOTON = 2
+_EMITTED_A_PHOTON = 3  # branches for each photon's worth of luminescence, which brings most of the noise
 _GRAZING_SINE = 0.99
 _MOST_COVER = 0.9  # of a face; the search for a place between denser cells is slow
 _FINEST_WEIGHT, _COARSEST_WEIGHT = 2**12, 16  # what one photon's worth of light counts for in the tallies
@@ -47,7 +46,7 @@ def _reach_mm(scene: Scene, lighting: Lighting) -> float:
     return float((scene.thickness[: last + 1] / np.sqrt(indices**2 / _GRAZING_SINE**2 - 1)).sum())
 
 
-def _stripes(per_mm: float, low: float, high: float, span_mm: float) -> tuple[float, ...]:
+def _stripes(span_mm: float, per_mm: float, low: float, high: float) -> tuple[float, ...]:
     """Along one axis of a patch of cell."""
     whole, rest = divmod(span_mm * per_mm, 1)
     return low / per_mm, (high - low) / per_mm, 1 / per_mm, whole + min(max((rest - low) / (high - low), 0), 1)
@@ -55,7 +54,7 @@ def _stripes(per_mm: float, low: float, high: float, span_mm: float) -> tuple[fl
 
 def _cells(scene: Scene, width_mm: float, height_mm: float) -> Table:
     patches = scene.patches[scene.patches["per_x"] > 0][["per_x", "x0", "x1", "per_y", "y0", "y1"]].tolist()
-    pairs = [[_stripes(*patch[:3], width_mm), _stripes(*patch[3:], height_mm)] for patch in patches]
+    pairs = [[_stripes(width_mm, *patch[:3]), _stripes(height_mm, *patch[3:])] for patch in patches]
     return np.array(pairs, layout.STRIPES).reshape(-1, 2)
 
 
@@ -81,17 +80,17 @@ def aim_of(scenario: Scenario, scene: Scene, lighting: Lighting) -> Aim | None:
     return Aim(targets, choices, float(shares.sum()), rim_mm) if shares.sum() <= _MOST_COVER else None
 
 
-def with_rays(planned: Plan, aim: Aim, lighting: Lighting, most_photons: int) -> Plan:
+def with_rays(planned: Plan, aim: Aim, lighting: Lighting, most_a_replicate: int) -> Plan:
     """The plan with rays for its photons, if these would all enter the front face from all round its normal."""
     launch = planned.launch
     all_round = lighting.diffuse_fraction == 1 or (lighting.azimuth_deg is None and lighting.diffuse_fraction == 0)
     if launch is None or launch.starts[0]["event"] != layout.ENTERS or not all_round or lighting.opening:
         return planned
     # Tallies by wavelength have 32 bits.
-    weight = min(_FINEST_WEIGHT, 2**31 // (most_photons // REPLICATES + 2 * _RAY_PHOTONS))
+    weight = min(_FINEST_WEIGHT, 2**31 // (most_a_replicate + 2 * _RAY_PHOTONS))
     if weight < _COARSEST_WEIGHT:
         return planned
-    # No branch weighs more than a photon, and luminescence, which brings most of the noise, weighs half.
+    # No branch weighs more than a photon.
     at_rim = math.ceil(weight * _RAY_PHOTONS * aim.share) if aim.rim_mm else weight
     beam = launch.beam.copy()
     beam["target_share"], beam["rim"], beam["ray_photons"], beam["weight"] = aim.share, aim.rim_mm, _RAY_PHOTONS, weight

@@ -78,6 +78,7 @@ class TraceResult:
     power_w: float = 1.0
     warnings: tuple[str, ...] = ()
     _nudge: "tuple[TraceResult, int] | None" = field(default=None, repr=False)
+    _nudge_sign: int = field(default=1, repr=False)
 
     @property
     def photons(self) -> int:
@@ -114,7 +115,7 @@ class TraceResult:
             return self._means(tally)
         mean, replicate = self._nudge[0]._means(tally), self._nudge[1]
         own = counts[replicate] * (traced / max(self._sizes()[replicate], 1))
-        return np.asarray(mean + (own - mean) / math.sqrt(self.replicates - 1))
+        return np.asarray(mean + (own - mean) * (self._nudge_sign / math.sqrt(self.replicates - 1)))
 
     @once
     def _means(self, tally: str) -> Array:

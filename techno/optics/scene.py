@@ -81,7 +81,7 @@ def _coating_table(coating: Coating, above: Optical, below: Optical, line_nm: tu
         reflectance = sample_share(coating.reflectance, coating.reflectance_factor, wavelength_nm)
         return np.stack([reflectance, np.zeros_like(reflectance)], axis=-1)[None, None, None]
     table = filter_table(coating, sample(above, wavelength_nm), sample(below, wavelength_nm), wavelength_nm)
-    return np.require(table, np.float32, "CW")
+    return np.require(table, np.float32, ["C", "W"])
 
 
 @lru_cache(maxsize=16)
@@ -142,7 +142,7 @@ def _faces(scenario: Scenario, line_nm: tuple[float, ...]) -> tuple[Table, Table
         faces.append((*optics, first_patch, len(patches)))
     # A single coating's table is shared between designs, since a copy takes as long as a short trace.
     joined = coatings[1] if len(coatings) == 2 else np.concatenate(coatings, dtype=np.float32)
-    tables = _records(faces, layout.FACE), np.require(joined, np.float32, "CW"), _records(patches, layout.PATCH)
+    tables = _records(faces, layout.FACE), np.require(joined, np.float32, ["C", "W"]), _records(patches, layout.PATCH)
     # Each kind of scene is compiled apart. Only plain rectangles gain enough from knowing that they have no polygons.
     plain = not corners and scenario.device.shape == "rectangle"
     return *tables, None if plain else np.reshape(corners, (-1, 2))

@@ -46,6 +46,8 @@ _PHOTON_SHARES = (0.06, 0.25, 0.25, 0.2, 0.1, 0.05, 0.03, 0.6)
 # Sun that falls straight on an edge or an upright cell grows from the first degree, which takes one more angle.
 _NEAR_NORMAL_DEG, _NEAR_NORMAL_SHARE = 14, 0.1
 _CLOSE_ANGLES_DEG = np.linspace(0, 85, 29)  # 3° moves a beam by under a twentieth of the depth that it crosses
+# Up to this many photons, a trace of rays has fewer and larger replicates, which are stratified better.
+_FEW_RAYS = 200_000
 _MOST_VIEW_PHOTONS = 2_000_000
 _NOTABLE_CUT_OFF = 1e-5  # of the light; less is within the error of any practical trace
 _FEW_PHOTONS = 30  # below this a count's scatter says little about its error
@@ -107,6 +109,7 @@ class _Request:
     stream: int = 0  # traces of one scenario with different streams have independent noise
     rated: bool = False
     by_direction: bool = False
+    replicates: int = REPLICATES
     aim: Aim | None = None  # allows rays, which keep no count by incident wavelength
 
 
@@ -151,14 +154,14 @@ def _run(request: _Request, threads: int | None, progress: Progress | None) -> T
     planned = plan(scenario, scene, request.lighting)
     if request.aim:
         most = max(request.photons, scenario.trace.max_photons if target else 0)
-        planned = with_rays(planned, request.aim, request.lighting, most)
+        planned = with_rays(planned, request.aim, request.lighting, most // request.replicates)
     run = Run(
         scene,
         planned.launch,
         key=scenario.trace.seed * 64 + request.stream,
         wavelengths=shares.size,
         step_limit=scenario.trace.max_steps,
-        replicates=min(REPLICATES, request.photons) if planned.launch else 0,
+        replicates=min(request.replicates, request.photons) if planned.launch else 0,
         spectrum_rows=request.spectrum_rows,
         by_incident=request.rated,
         by_direction=request.by_direction,
@@ -265,6 +268,14 @@ def _sun_up_to(longest_nm: float) -> Light:
     return Light(range_nm=(0.0, longest_nm))
 
 
+def _nudged(result: TraceResult, replicate: int, number: int) -> TraceResult:
+    """One of a set of traces. If it has few replicates they repeat, with signs that differ from its neighbours'."""
+    if not result.replicates or REPLICATES % result.replicates:
+        return result.nudged(replicate)
+    lap, own = divmod(replicate, result.replicates)
+    return replace(result, _nudge=(result, own), _nudge_sign=(-1) ** (lap & number).bit_count())
+
+
 @dataclass(frozen=True, eq=False)
 class AngularTraces:
     """A device under `light`: as a cone at each angle from the normal, and as diffuse light."""
@@ -277,7 +288,8 @@ class AngularTraces:
 
     @property
     def replicates(self) -> int:
-        return max(each.replicates for each in self.traces)
+        most = max(each.replicates for each in self.traces)
+        return most if not most or REPLICATES % most else REPLICATES
 
     @property
     def photons(self) -> int:
@@ -288,7 +300,7 @@ class AngularTraces:
         return tuple(line for each in self.traces for line in each.warnings)
 
     def nudged(self, replicate: int) -> "AngularTraces":
-        return replace(self, traces=tuple(each.nudged(replicate) for each in self.traces))
+        return replace(self, traces=tuple(_nudged(each, replicate, n) for n, each in enumerate(self.traces)))
 
 
 def _shadows_sweep(scenario: Scenario) -> bool:
@@ -317,6 +329,7 @@ def _trace_angles(whole: Scenario, sun: Light, threads: int | None, progress: Pr
     scene, rows = scene_of(scenario, light), spectrum_rows(endings_of(scenario), rated=False)
     beam = lighting_of(scene, light.photons_per_m2_s, sun)
     aim = aim_of(scenario, scene, beam)
+    shares[0] *= 0.5 if aim else 1  # only its luminescence is traced, and rays trace little more
     cones = [replace(beam, angle_deg=angle, azimuth_deg=None) for angle in angles_deg[1:]]
     lightings, traces = [beam, *cones, replace(beam, diffuse_fraction=1.0)], []
     for stream, (lighting, share) in enumerate(zip(lightings, shares, strict=True), start=1):
@@ -326,6 +339,8 @@ def _trace_angles(whole: Scenario, sun: Light, threads: int | None, progress: Pr
         request = _Request(
             scenario, scene, light, lighting, photons, rows, target, stream, by_direction=by_direction, aim=aim
         )
+        if aim and not target and REPLICATES <= photons <= _FEW_RAYS:
+            request = replace(request, replicates=16 if lighting.diffuse_fraction else 8)
         traces.append(on_site_plane(scenario, lighting, _run(request, threads, progress)))
     return AngularTraces(sun, found, frozen_array(angles_deg), tuple(traces), images(whole))
 

@@ -180,7 +180,7 @@ def test_sector_means_give_back_a_fourier_series_and_symmetry_keeps_its_own_term
 
 def test_a_symmetric_device_traces_no_more_than_it_must():
     angular = Chain(techno.load("window").replace({"trace.photons": 10_000})).angular_traces()
-    assert sum(each.photons for each in angular.traces) == pytest.approx(15_400, rel=0.04)
+    assert sum(each.photons for each in angular.traces) == pytest.approx(15_100, rel=0.04)
 
 
 def test_the_moving_shadows_of_fine_strips_do_not_alias():

@@ -79,6 +79,8 @@ BRANCH = _record(
     point=("u4", (DIMENSIONS,)),
     event="i2", emitter="i2", medium="i2", heading="u1", p_polarised="u1", wavelength_index="u2",
 )  # fmt: skip
+# One medium and the face behind it, for the present ray. It absorbs `per_coefficient` times each coefficient.
+RAY_LAYER = _record(depth="f8", run="f8", survives="f8", per_coefficient="f8", reflects="f8", passes="f8")
 # `depth` and `run` are of the layer ahead. Until it is `near_edge`, it would fare the same at any azimuth.
 RAY = _record(
     x="f8", y="f8", offset="f8", z="f8", beta="f8", u_rounding="f8", depth="f8", run="f8",

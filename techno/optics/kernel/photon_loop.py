@@ -1,6 +1,7 @@
 """A photon's life from start to end, and the loop over photons."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -57,7 +58,7 @@ def inside(scene: Scene, x: float, y: float) -> bool:
 
 
 @inlined
-def _mirrors(sobol: Table) -> tuple[int, int, int]:
+def _mirrors(sobol: Table) -> tuple[Any, Any, Any]:
     bits = np.int64(sobol[streams.MIRRORS])
     return bits >> 31, bits >> 30 & 1, bits >> 29 & 1
 

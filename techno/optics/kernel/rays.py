@@ -67,8 +67,7 @@ def collision_depth(depth: float, u: float) -> float:
 def _settle(scene: Scene, tallies: Tallies, ray: Record, ending: int, share: float) -> int:
     """Tally a share of the light, rounded up or down at random to a whole number."""
     count = int(share + ray.u_rounding)
-    if count:
-        _tally(scene, tallies, ray, ending, count)
+    _tally(scene, tallies, ray, ending, count)
     return count
 
 
@@ -113,7 +112,9 @@ def _branch(
 
 
 @inlined
-def _meet_face(scene: Scene, tallies: Tallies, jobs: Table, branches: Table, ray: Record, share: float) -> float:
+def _meet_face(
+    scene: Scene, tallies: Tallies, jobs: Table, branches: Table, ray: Record, layer: Record, share: float
+) -> float:
     """Share the light out at the back of the ray's medium, and give what passes."""
     face, event, passes = scene.faces[ray.medium], FLYING, 0.0
     cell = cell_at(scene, face, ray.x, ray.y)  # only the aimed face has a pattern
@@ -125,7 +126,7 @@ def _meet_face(scene: Scene, tallies: Tallies, jobs: Table, branches: Table, ray
             sector = int(to_unit(ray.point[streams.RAY_AZIMUTH]) * SECTORS)
             tallies.by_direction[ray.replicate, cell, sector, ray.wavelength_index // BAND] += count
     else:
-        reflects, passes = face_response(scene, ray.medium, DOWN, ray.wavelength_index, ray.beta, ray.p_polarised)
+        reflects, passes = layer.reflects, layer.passes
         event = DIFFUSES_AT_FACE if face.kind == DIFFUSE else FLYING
         if face.kind != BARE:
             _settle(scene, tallies, ray, COATING + PLACE * ray.medium, share * max(1 - reflects - passes, 0.0))
@@ -136,13 +137,14 @@ def _meet_face(scene: Scene, tallies: Tallies, jobs: Table, branches: Table, ray
 
 
 @inlined
-def _cross_layer(scene: Scene, tallies: Tallies, jobs: Table, branches: Table, ray: Record, share: float) -> float:
+def _cross_layer(
+    scene: Scene, tallies: Tallies, jobs: Table, branches: Table, ray: Record, layer: Record, share: float
+) -> float:
     """Share out the light that collides in the ray's layer, and give what is left."""
     medium, wavelength_index = scene.media[ray.wavelength_index, ray.medium], ray.wavelength_index
     if ray.depth == 0:
         return share
-    left = share * math.exp(-ray.depth)
-    per_coefficient = (share - left) / medium.extinction
+    per_coefficient = share * layer.per_coefficient
     _settle(scene, tallies, ray, HOST + PLACE * (ray.medium - 1), per_coefficient * medium.absorption)
     if medium.scattering > 0:
         _branch(scene, jobs, branches, ray, REDIRECTED, SCATTERS, DOWN, per_coefficient * medium.scattering)
@@ -152,13 +154,13 @@ def _cross_layer(scene: Scene, tallies: Tallies, jobs: Table, branches: Table, r
             plqy = scene.plqy[wavelength_index, number]
             _settle(scene, tallies, ray, LUMINOPHORE + PLACE * number, absorbed * (1 - plqy))
             _branch(scene, jobs, branches, ray, EMITTED, EMITS, DOWN, absorbed * plqy)
-    return float(left)
+    return float(share * layer.survives)
 
 
 @inlined
 def _clearance(outline: Record, x: float, y: float) -> float:
     """The distance to the nearest edge."""
-    return math.inf if outline.edges == PERIODIC else min(x, outline.width - x, y, outline.height - y)
+    return math.inf if outline.edges == PERIODIC else min(min(x, outline.width - x), min(y, outline.height - y))
 
 
 @inlined
@@ -168,7 +170,15 @@ def _off(outline: Record, x: float, y: float) -> bool:
 
 @inlined
 def _follow(
-    scene: Scene, tallies: Tallies, jobs: Table, branches: Table, ray: Record, above: float, share: float, at_edge: int
+    scene: Scene,
+    tallies: Tallies,
+    jobs: Table,
+    branches: Table,
+    ray: Record,
+    layers: Table,
+    above: float,
+    share: float,
+    at_edge: int,
 ) -> None:
     """From the front face, which is `above` before (ray.x, ray.y) along the azimuth, to the back or to an edge."""
     outline = scene.outline[0]
@@ -180,22 +190,21 @@ def _follow(
         ray.x -= outline.width * np.floor((ray.x - above * along_x) / outline.width)
         ray.y -= outline.height * np.floor((ray.y - above * along_y) / outline.height)
     while True:
-        share = _meet_face(scene, tallies, jobs, branches, ray, share)
+        share = _meet_face(scene, tallies, jobs, branches, ray, layers[ray.medium], share)
         ray.medium, ray.z = ray.medium + 1, 0.0
         if ray.medium == len(scene.faces):
             _settle(scene, tallies, ray, BACK, share)
             return
         if share == 0:
             return
-        medium = scene.media[ray.wavelength_index, ray.medium]
-        stretch = scene.thickness[ray.medium] / normal_index(medium.index, ray.beta)
-        ray.depth, ray.run = medium.extinction * medium.index * stretch, ray.beta * stretch
+        layer = layers[ray.medium]
+        ray.depth, ray.run = layer.depth, layer.run
         reach = ray.offset + ray.run
         ray.near_edge |= reach > clearance
         if ray.near_edge and _off(outline, ray.x + reach * along_x, ray.y + reach * along_y):
             _branch(scene, jobs, branches, ray, at_edge, FLYING, DOWN, share)
             return
-        share, ray.offset = _cross_layer(scene, tallies, jobs, branches, ray, share), reach
+        share, ray.offset = _cross_layer(scene, tallies, jobs, branches, ray, layer, share), reach
 
 
 @inlined
@@ -233,6 +242,24 @@ def _begin(launch: Launch, job: Record, ray: Record, sobol: Table) -> None:
         ray.owed[kind] = ray.u_rounding * beam.branch_weights[kind]  # which gives every share its due on average
 
 
+@inlined
+def _survey(scene: Scene, ray: Record, layers: Table) -> float:
+    """Work out what each medium does to the ray, and give how far it goes sideways before the aimed face."""
+    above = 0.0
+    for number in range(len(scene.faces)):
+        medium, layer = scene.media[ray.wavelength_index, number], layers[number]
+        layer.reflects, layer.passes = face_response(
+            scene, number, DOWN, ray.wavelength_index, ray.beta, ray.p_polarised
+        )
+        stretch = scene.thickness[number] / normal_index(medium.index, ray.beta)
+        layer.depth, layer.run = medium.extinction * medium.index * stretch, ray.beta * stretch
+        above += layer.run * (number <= scene.outline[0].aim_face)
+        if layer.depth > 0:
+            layer.survives = math.exp(-layer.depth)
+            layer.per_coefficient = (1 - layer.survives) / medium.extinction
+    return above
+
+
 @compiled_in_place
 def send_rays(
     scene: Scene,
@@ -242,6 +269,7 @@ def send_rays(
     first: int,
     end: int,
     branches: Table,
+    layers: Table,
     sobol: Table,
     tallies: Tallies,
 ) -> bool:
@@ -254,17 +282,14 @@ def send_rays(
         sobol_seek(sobol, replicate_key, job.next)
         stop = min(job.end, job.next + _RAYS_PER_CALL // (end - first))
         while job.next < stop and waiting.end - waiting.next + most_branches <= branches.shape[1]:
-            ray.key, above = substream(replicate_key, job.next), 0.0
-            ray.stream = ray.key
+            ray.key = ray.stream = substream(replicate_key, job.next)
             _begin(launch, job, ray, sobol)
-            for medium in range(1, scene.outline[0].aim_face + 1):
-                index = scene.media[ray.wavelength_index, medium].index
-                above += ray.beta * scene.thickness[medium] / normal_index(index, ray.beta)
+            above = _survey(scene, ray, layers)
             for on_target in range(1 + (beam.target_share > 0)):
                 _place(scene, launch, ray, on_target > 0, sobol)
                 share = beam.weight * beam.ray_photons * (beam.target_share if on_target else 1 - beam.target_share)
                 at_edge = AT_RIM if on_target and beam.rim > 0 else REDIRECTED
-                _follow(scene, tallies, jobs, branches, ray, above, share, at_edge)
+                _follow(scene, tallies, jobs, branches, ray, layers, above, share, at_edge)
             # What is left is the front face's reflection, and rounding that is zero on average.
             _tally(scene, tallies, ray, FRONT, ray.left)
             sobol_advance(sobol, job.next)

@@ -122,7 +122,7 @@ def choose(choices: Choices, row: int, u: float) -> int:
     entry += choices.cumulative[row, entry] < u  # the one step that is common, without a branch
     while choices.cumulative[row, entry] < u:
         entry += 1
-    return entry
+    return int(entry)
 
 
 @compiled
