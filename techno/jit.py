@@ -10,7 +10,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core.caching import FunctionCache
-from numba.extending import overload
+from numba.extending import overload, register_jitable
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -68,8 +68,8 @@ def compiled_in_place(function: F) -> F:
 
 
 def inlined(function: F) -> F:
-    """A piece of a compiled function, which allocates nothing and costs no call. Python can call it too."""
-    return cast(F, numba.njit(**_OPTIONS, _nrt=False, forceinline=True)(function))
+    """A piece of a compiled function, which allocates nothing and costs no call. Python runs it as plain Python."""
+    return cast(F, register_jitable(**_OPTIONS, _nrt=False, forceinline=True)(function))
 
 
 _FOR_SHAPES: dict[Callable[..., Any], dict[type, Callable[..., Any]]] = {}
@@ -82,7 +82,6 @@ def by_shape(function: F) -> F:
     others nothing.
     """
     ways: dict[type, Callable[..., Any]] = {}
-    function = getattr(function, "py_func", function)
 
     def chosen(scene: Any, *arguments: Any) -> Any:
         return ways.get(type(scene.shape), function)(scene, *arguments)
@@ -99,7 +98,7 @@ def for_shape(shape: type, replaced: F) -> Callable[[F], F]:
     """Use the decorated function in place of one marked `by_shape`, in scenes of this shape. It is `inlined` too."""
 
     def register(function: F) -> F:
-        _FOR_SHAPES[replaced][shape] = getattr(function, "py_func", function)
-        return function if hasattr(function, "py_func") else inlined(function)
+        _FOR_SHAPES[replaced][shape] = function
+        return inlined(function)
 
     return register
