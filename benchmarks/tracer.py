@@ -19,6 +19,8 @@ from techno.scenario.shape import sample
 from validation.plain_tracer import plain_trace, stack_of
 from validation.stacks import case
 
+GOALS = {("lab-plate", "pvtrace"): 100, ("window-pane", "pvtrace"): 1000, ("grid-window", "plain"): 30}
+
 
 def timed(work):
     start = time.perf_counter()
@@ -102,7 +104,8 @@ def compare(name, photons, seeds):
         costs["pvtrace"] = counting_cost(peer, 500_000)
     own = costs["techno"][1] * costs["techno"][2]
     for tracer, (share, seconds, variance) in costs.items():
-        print(f"{name:20}{tracer:9}{share:8.4f}{seconds * 1e9:11.0f}{variance:11.5f}{seconds * variance / own:12.1f}")
+        figures = f"{share:8.4f}{seconds * 1e9:11.0f}{variance:11.5f}{seconds * variance / own:12.1f}"
+        print(f"{name:20}{tracer:9}{figures}{GOALS.get((name, tracer), ''):>6}")
 
 
 def thread_gain(name, photons=5_000_000):
@@ -132,7 +135,7 @@ def main():
     parser.add_argument("--ratios-only", action="store_true", help="leave out threads and memory")
     options = parser.parse_args()
     print(f"Python {platform.python_version()} on {platform.machine()}; variance is of one photon")
-    print(f"{'case':20}{'tracer':9}{'share':>8}{'ns/photon':>11}{'variance':>11}{'time ratio':>12}")
+    print(f"{'case':20}{'tracer':9}{'share':>8}{'ns/photon':>11}{'variance':>11}{'time ratio':>12}{'goal':>6}")
     for name in options.cases:
         compare(name, options.photons, options.seeds)
     if not options.ratios_only:

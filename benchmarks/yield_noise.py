@@ -44,7 +44,9 @@ def measure(runs, seeds):
     kwh, seconds, stated = found.T
     errors, seconds = kwh.std(axis=1, ddof=1) / kwh.mean(axis=1), np.median(seconds, axis=1)
     stated = np.sqrt(np.nanmean(stated**2, axis=1)) / kwh.mean(axis=1)
-    for (code, _, photons), mean, error, own, time_s in zip(runs, kwh.mean(axis=1), errors, stated, seconds, strict=True):
+    for (code, _, photons), mean, error, own, time_s in zip(
+        runs, kwh.mean(axis=1), errors, stated, seconds, strict=True
+    ):
         known = mean * error / np.sqrt(seeds)
         print(f"{code:9}{photons:9,}{mean:9.3f} ±{known:6.3f}{error:9.2%}{own:9.2%}{time_s * 1e3:8.1f}")
     return errors, seconds
