@@ -111,7 +111,7 @@ def page(name: str, line: str) -> Iterator[None]:
 @contextmanager
 def step(number: int, title: str, line: str = "") -> Iterator[None]:
     with st.container(border=True):
-        st.html(f'<h3 style="padding:0">{number}. {escape(title)}</h3><div class="t-caption">{escape(line)}</div>')
+        st.html(f'<h3 style="margin:0;padding:0">{number}. {escape(title)}</h3><div class="t-caption">{escape(line)}</div>')
         yield
 
 
@@ -127,7 +127,7 @@ def show(job: Job) -> Answer:
     found: Answer = job.found
     # A new answer lies below the questions, where it could be missed.
     is_new, st.session_state["answer"] = st.session_state.get("answer") != job.id, job.id
-    heading = '<h3 id="t-answer" style="padding:0;scroll-margin-top:9rem">The answer</h3>'
+    heading = '<h3 id="t-answer" style="margin:0;padding:0;scroll-margin-top:9rem">The answer</h3>'
     st.html(heading + _SCROLL * is_new, unsafe_allow_javascript=True)
     verdict, *lines = (wording.warning(line, found["scenario"]) for line in found["lines"])
     st.html(markup.lead(verdict))

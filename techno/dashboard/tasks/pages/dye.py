@@ -108,7 +108,10 @@ def _ask() -> None:
         try:
             measured, unread = plates.read_plates(typed, files), False
         except InputError as error:
-            display.problems("These measurements cannot be used", error)
+            if files:
+                display.problems("These measurements cannot be used", error)
+            else:  # a row that is still being typed is no error
+                st.info(display.listed("The table is not ready", [*map(str, error.problems)]), icon=":material/edit:")
             measured, unread = None, True
         if measured:
             st.caption(f"{len(measured.read)} measurement{'s' * (len(measured.read) > 1)} to fit.")

@@ -53,7 +53,7 @@ def show() -> None:
                 if state := _state(name):
                     st.caption(state)
         st.caption("Or go straight to the model:")
-        with st.container(horizontal=True, gap="medium"):
+        with st.container(horizontal=True):
             for name, (title, icon) in _SHORT_CUTS.items():
                 if st.button(title, f"go:{name}", type="tertiary", icon=icon):
                     workspace().choices.update(form.OPTIMISING if name == "explore" else {})
