@@ -82,6 +82,13 @@ def ranged_words(figure: Figure) -> str:
     return format_value(figure["metric"], figure["value"]) + f" (range {figure['span']})" * bool(figure["span"])
 
 
+def outside_note(figure: Figure) -> str:
+    """A sentence to follow a figure that lies beyond its own range, which would otherwise read as a mistake."""
+    if not (figure["span"] and (figure["value"] < figure["low"] or figure["value"] > figure["high"])):
+        return ""
+    return " The figure lies outside its range because its inputs are near one end of theirs, so quote the range."
+
+
 def cards(figures: Sequence[Figure]) -> str:
     """HTML, in the style of the other pages' headline cards."""
 

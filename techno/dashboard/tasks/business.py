@@ -18,6 +18,7 @@ from techno.dashboard.tasks.answer import (
     Table,
     Tally,
     input_words,
+    outside_note,
     ranged,
     ranged_words,
     uncertain_note,
@@ -140,7 +141,7 @@ def _verdict(today: Figure, target: float, study: "Roadmap", met: bool) -> str:
     metric, figures = today["metric"], study.metrics
     aim = f"The target of {format_given(metric, target)}"
     state = f"is {ranged_words(today)}" if math.isfinite(today["value"]) else "has no value"
-    now = f"{label(metric)} {state} today."
+    now = f"{label(metric)} {state} today.{outside_note(today)}"
     if met:
         return f"{aim} is met already. {now}"
     if not len(study.inputs):

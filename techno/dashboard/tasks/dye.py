@@ -23,6 +23,7 @@ from techno.dashboard.tasks.answer import (
     Table,
     Tally,
     input_words,
+    outside_note,
     ranged,
     ranged_words,
     uncertain_note,
@@ -50,7 +51,7 @@ _SHUNT = "shunt_resistance_ohm_cm2"
 _SIDES_M = (0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.75, 1.0, 1.5)
 _DENSITIES = (1e-3, 200.0)  # between which a transparency is sought
 _FIGURES = {PCE: "", "electrical.power_w": "", AVT: "Transparency (AVT)", "appearance.ra_d65": "Colour rendering (Ra)"}
-_SIZE_CAPTION = "Square plates with cells on all four edges, under AM1.5G. A bar is one standard error of photon noise."
+_SIZE_CAPTION = "Square plates with cells on all four edges, under AM1.5G. A bar is one standard error."
 
 
 def _laminated() -> Scenario:
@@ -146,7 +147,8 @@ def _size_chart(sizes: pd.DataFrame) -> Chart:
     traces = [
         {
             "type": "scatter", "name": name, "x": rows["side_cm"], "y": rows["percent"],
-            "mode": "markers" if name == "Measured" else "lines+markers", "marker": {"color": style.series(number)},
+            "mode": "markers" if name == "Measured" else "lines+markers",
+            "marker": {"color": style.series(number), "size": 10 if name == "Measured" else 5},
             "error_y": style.whiskers(rows["stderr"]), "hovertemplate": "%{x:g} cm: %{y:.3g}%",
         }
         for number, (name, rows) in enumerate(sizes.groupby("series", sort=False))
@@ -181,6 +183,7 @@ def _lines(window: Scenario, figures: Mapping[str, Figure], sizes: pd.DataFrame,
     yield (
         f"A {device.width_m:g} × {device.height_m:g} m window has an efficiency of {ranged_words(pce)} and passes "
         f"{format_value(AVT, figures[AVT]['value'])} of visible light, with {_concentration(window)}."
+        f"{outside_note(pce)}"
     )
     if (small := sizes["percent"].get(100 * PLATE_M)) and device.area_m2 > PLATE_M**2:
         share, plate = 100 * pce["value"] / small, f"a {100 * PLATE_M:g} cm plate"

@@ -111,7 +111,9 @@ def page(name: str, line: str) -> Iterator[None]:
 @contextmanager
 def step(number: int, title: str, line: str = "") -> Iterator[None]:
     with st.container(border=True):
-        st.html(f'<h3 style="margin:0;padding:0">{number}. {escape(title)}</h3><div class="t-caption">{escape(line)}</div>')
+        st.html(
+            f'<h3 style="margin:0;padding:0">{number}. {escape(title)}</h3><div class="t-caption">{escape(line)}</div>'
+        )
         yield
 
 
