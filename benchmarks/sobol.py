@@ -17,7 +17,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -118,7 +118,7 @@ def sobol_of(name: str, metric: str, case: Case, method: Literal["direct", "surr
     scenario = techno.load(name).replace({"trace.photons": case.photons})
     techno.evaluate(scenario, metric)
     sobol, done = studies.sobol, []
-    asked = {"samples": case.samples, "threads": case.threads, "seed": case.seed, "groups": False}
+    asked: dict[str, Any] = {"samples": case.samples, "threads": case.threads, "seed": case.seed, "groups": False}
     return timed(lambda: done.append(sobol(scenario, metric, method=method, **asked))), done[0]
 
 
@@ -138,7 +138,7 @@ def converged(name: str, metric: str, direct: studies.Sobol) -> pd.DataFrame:
     emulator = fit_emulator(joint, rows[:, [0, -1]].reshape(-1, count), values[:, [0, -1]].ravel())
 
     def jansen(blocks: np.ndarray) -> np.ndarray:
-        return ((blocks[:, 1:-1] - blocks[:, :1]) ** 2).mean(axis=0) / 2 / blocks[:, [0, -1]].var()
+        return np.asarray(((blocks[:, 1:-1] - blocks[:, :1]) ** 2).mean(axis=0) / 2 / blocks[:, [0, -1]].var())
 
     a, b = map(joint.draw, np.hsplit(qmc.Sobol(2 * count, seed=0).random(2**17), 2))
     at_a, at_b, *crossed = emulator.crossed(a, b, [each.columns for each in factors], replicas=False)
@@ -184,10 +184,8 @@ def compare_built_in(case: Case, names: list[str]) -> None:
         if not (scenario := techno.load(name)).uncertain:
             continue
         metric = next(each for each in DECIDING if not lacks(scenario, describe(each).step))
-        (_, fast), (_, direct) = (
-            sobol_of(name, metric, replace(case, samples=samples), method)
-            for method, samples in (("surrogate", 256), ("direct", case.samples))
-        )
+        _, fast = sobol_of(name, metric, replace(case, samples=256), "surrogate")
+        _, direct = sobol_of(name, metric, case, "direct")
         truth, found = converged(name, metric, direct), fast.indices.set_index("input")
         errors = (found["st"] - truth["st"]).abs()
         allowed = found["st_conf"] + truth["st_conf"] + direct.metrics["sobol.noise_share"]

@@ -15,6 +15,7 @@ from techno.scenario.lifecycle import CATEGORIES, ELEMENTS, Lifecycle, Scale
 from techno.shipped import DATA
 
 _MOST_WARNINGS = 20
+_UNSCALED = Named[Scale]()
 FACTORY_GRID, SITE_GRID = "factory grid", "site grid"  # items that stand for the scenario's choices
 
 
@@ -135,7 +136,7 @@ class Factors:
     """The factors of one scenario. A user's rows for an item and a category take the place of the built-in ones."""
 
     def __init__(
-        self, table: Dataset | None, grids: tuple[tuple[str, str, float | None], ...], scales: Named[Scale]
+        self, table: Dataset | None, grids: tuple[tuple[str, str, float | None], ...], scales: Named[Scale] = _UNSCALED
     ) -> None:
         self.own = _own(table)
         # By the table's name, those that change anything, with their items.

@@ -13,6 +13,7 @@ from techno.errors import InputError, Problem, refuse, shown
 from techno.scenario import Scenario
 from techno.scenario.fields import Spec
 from techno.scenario.paths import find
+from techno.scenario.prices import unit_of
 from techno.scenario.shape import Shape
 from techno.scenario.table import problems_of
 from techno.scenario.uncertain import Uncertain, correlation_problems
@@ -44,7 +45,7 @@ class Number:
         found = find(scenario, path)
         if not found.is_number or path.startswith("uncertain.") or path == "format":
             raise refuse(path, "is not a single number of the model, so this study cannot vary it")
-        return cls(path, input_label(scenario, path), found.spec, found.value)
+        return cls(path, input_label(scenario, path), replace(found.spec, unit=unit_of(scenario, path)), found.value)
 
     @property
     def whole(self) -> bool:

@@ -190,7 +190,8 @@ class Target:
         rows = np.where(np.eye(count, dtype=bool), ends[:, None], self.base[:count]).reshape(-1, count)
         with Runner(Job.of(self.today, self.job.axes[:count], guides), len(rows), self.side_options) as runner:
             at_low, at_high = runner.run(rows).values.reshape(2, count, -1) * list(guides.values())
-        return np.select([at_high.T > at_low.T, at_high.T < at_low.T], [ends[1], ends[0]], self.base[:count])
+        corners: Array = np.select([at_high.T > at_low.T, at_high.T < at_low.T], [ends[1], ends[0]], self.base[:count])
+        return corners
 
     def _alone(self, log: Log, found: Findings, met: bool) -> None:
         entries = []

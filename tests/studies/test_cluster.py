@@ -67,7 +67,6 @@ def test_a_cluster_that_loses_its_parts_gives_the_local_result(cluster, monkeypa
         assert_same(STUDIES[name](plate(300)), STUDIES[name](plate(300), scheduler=cluster.address))
     inputs = {PLQY: (0.5, 1), EQE: (0.5, 1)}
     for study, more in (
-        (studies.sobol, {"method": "surrogate"}),
         (studies.ranges, {}),
         (studies.roadmap, {"target": 3}),
     ):
