@@ -133,6 +133,18 @@ LAYOUTS = {
         f"hcg_{key[0]}_{TE_TM[key[1]]}.txt": lines(matrix(key, 0)) for key in KEYS
     },
     "turned, and parted by spaces": {f"hcg-{key}.dat": lines(zip(*matrix(key), strict=True), " ") for key in KEYS},
+    "squared moduli": lines([["wl", "theta", "|rs|²", "|rp|^2", "abs(ts)^2", "abs(tp)**2"], *long_rows()]),
+    "signs for the polarisations": lines([["wl", "theta", "R⊥", "R∥", "T⊥", "T∥"], *long_rows()]),
+    "angular frequency": lines(
+        [["omega (rad/s)", "theta", *KEYS], *long_rows(lambda nm: 2 * np.pi * 299792458e9 / nm)]
+    ),
+    "the angle in both units": lines(
+        [["wl", "theta (deg)", "theta (rad)", *KEYS], *([nm, a, np.radians(a), *rest] for nm, a, *rest in long_rows())]
+    ),
+    "tables side by side, in different orders": lines(
+        [["wl", "theta", "Rs", "Rp", "wl", "theta", "Ts", "Tp"]]
+        + [[*one[:4], *other[:2], *other[4:]] for one, other in zip(long_rows(), long_rows()[::-1], strict=True)]
+    ),
     "both sides of the normal": LONG + lines(long_rows(angle=lambda degrees: -degrees)),
 }
 
@@ -158,6 +170,20 @@ TWO = "500,0,{0}\n600,0,{0}\n"
     ("text", "options", "shares", "warning"),
     [
         ("wl,angle,Rs,Rp\n" + TWO.format("0.3,0.1"), {}, [0.3, 0.1, 0.7, 0.9], "absorbs nothing"),
+        ("wl,angle,Rs,Rp,As,Ap\n" + TWO.format("0.3,0.1,0.2,0.1"), {}, [0.3, 0.1, 0.5, 0.8], "absorptance leave"),
+        ("wl,angle,T (%),Absorptance (%)\n" + TWO.format("60,1"), {}, [0.39, 0.39, 0.6, 0.6], "absorptance leave"),
+        (
+            "R\n,0,30\n500,.3,.3\n600,.3,.3\nA\n,0,30\n500,.1,.1\n600,.1,.1",
+            {},
+            [0.3, 0.3, 0.6, 0.6],
+            "absorptance leave",
+        ),
+        ("wl,angle,T,Abs\n" + TWO.format("0.9,0.046"), {}, [0.1, 0.1, 0.9, 0.9], "absorbs nothing"),
+        ("wl,angle,rs,rp\n" + TWO.format("0.3,0.1"), {}, [0.3, 0.1, 0.7, 0.9], "If it is an amplitude"),
+        ("wl,angle,r (um),Ts,Tp\n" + TWO.format("0.1,0.7,0.6"), {}, [0.3, 0.4, 0.7, 0.6], "not read: 'r (um)'"),
+        ("wl,angle,h (nm),R\n" + TWO.format("110,0.3"), {}, [0.3, 0.3, 0.7, 0.7], "not read: 'h (nm)'"),
+        ("wl,theta_out,theta_in,R\n" + TWO.format("9,0.3"), {}, [0.3, 0.3, 0.7, 0.7], "not read: 'theta_out'"),
+        ("wl,angle,R,T\n" + TWO.format("0.3,0.6") + "900,0,0.3,\n", {}, [0.3, 0.3, 0.6, 0.6], "only from 500 to 600"),
         ("wl,angle,R,T\n" + TWO.format("0.3,0.6"), {}, [0.3, 0.3, 0.6, 0.6], "not marked as s or p"),
         ("wl,angle,value\n" + TWO.format("0.3"), {"quantity": "transmittance"}, [0.7, 0.7, 0.3, 0.3], "Only the trans"),
         ("wl,angle,R,T\n" + TWO.format("0.505,0.505"), {}, [0.5] * 4, "1.010 at most"),
@@ -201,6 +227,12 @@ def test_what_is_assumed_or_left_out_is_a_warning(text, options, shares, warning
         (lines(matrix("Rs")), "nothing says whether these values are reflectance"),
         ("Rs\n" + lines(matrix("Rs", x=lambda nm: nm / 1000)), "0.5 to 0.9 in no known unit; give x_unit"),
         (lines(long_rows()), "no column above these numbers is headed as a wavelength"),
+        ("f,angle,R\n" + TWO.format("0.3"), "500 to 600 in no known unit"),
+        ("wl,angle,|rs|,|rp|\n" + TWO.format("0.3,0.1"), "shares of the power.*other columns are '.rs.'"),
+        ("wl,angle,R,A\n" + TWO.format("0.6,0.6"), "reflectance and absorptance sum to 1.2"),
+        ("wl,sidewall angle,theta,R\n" + TWO.format("9,0.3"), "'sidewall angle' and 'theta' are both angles"),
+        ("wl,grazing angle,R\n" + TWO.format("0.3"), "nothing gives the angle.*from the normal"),
+        ("wl,theta/pi,R\n" + TWO.format("0.3"), "nothing gives the angle"),
         ("wl,sin(theta),R\n" + TWO.format("0.3"), "nothing gives the angle"),
         ("Rs\n" + lines(matrix("Rs")) + "Rp\n" + lines(row[:-1] for row in matrix("Rp")), "has 60° for one"),
         ("", "has no table"),
@@ -214,5 +246,7 @@ def test_a_fault_is_named_with_its_place(text, cause):
 def test_an_unknown_option_is_refused():
     with pytest.raises(InputError, match="x_units: unknown key"):
         read(LONG, x_units="nm")
+    with pytest.raises(InputError, match="x_unit: found 'furlong'"):
+        read(LONG, x_unit="furlong")
     with pytest.raises(InputError, match="more_files: found 'b"):
         read(LONG, more_files="b.csv")

@@ -10,7 +10,6 @@ import numpy as np
 from techno.errors import InputError, Problem, refuse, shown
 from techno.files.coating import words
 from techno.files.coating.blocks import Found, Series, find
-from techno.files.spectra import labels
 from techno.files.spectra.axis import axis_in
 from techno.files.spectra.grid import Grid, check_rows, from_text, from_workbook
 from techno.files.text import decode
@@ -24,6 +23,7 @@ _COMMENT_MARK = re.compile(r'(?m)^("?)[ \t]*(?:#+|%(?![RT]\b)|//|!)[ ]*')
 _QUANTITIES = ("reflectance", "transmittance")
 _SAME = 1e-4  # two values of one point that differ by less are a repeat
 _ROUNDING = 0.002
+_SHORTER = 0.05  # Estimate: 0.02 to 0.1. Of a table's range, by which one of its spectra may fall short.
 
 Spectra = dict[float, tuple[Array, Array]]  # by angle: wavelengths and values
 
@@ -51,8 +51,12 @@ def _grids(data: bytes, name: str, decimal: str | None) -> list[Grid]:
 
 
 def _nm(series: Series, options: Options) -> Array:
-    x, word = series.x, labels.x_word([series.x_label])
+    x, word = series.x, words.x_word(series.x_label)
     unit = options.x_unit or words.spectral_unit(series.x_label)
+    if options.x_unit and not axis_in(options.x_unit):
+        raise refuse("x_unit", f"found {shown(options.x_unit)}; allowed: a unit such as nm, um, m, eV or THz")
+    if word == "angular frequency" and unit in (None, "rad/s") and x.min() > 1e12:
+        x, unit = x / (2 * np.pi), "Hz"
     if unit is None and word in ("wavelength", None):
         unit = (
             "m"
@@ -150,16 +154,47 @@ def _joined(spectra: Sequence[Spectra], name: str) -> Array:
     return np.concatenate(blocks, axis=1)
 
 
+def _shared_range(spectra: Sequence[Spectra], warnings: list[str]) -> None:
+    """Once joined, every spectrum looks as long as the longest, so a run could not tell."""
+    for angle in sorted(set.intersection(*map(set, spectra))):
+        firsts, lasts = np.transpose([each[angle][0][[0, -1]] for each in spectra])
+        if np.ptp(firsts) + np.ptp(lasts) > _SHORTER * (lasts.max() - firsts.min()):
+            warnings.append(
+                f"At {angle:g}° the table runs from {firsts.min():g} to {lasts.max():g} nm, but has every quantity and "
+                f"polarisation only from {firsts.max():g} to {lasts.min():g} nm. Beyond that, end values are kept."
+            )
+            return
+
+
+def _absorbed(found: Found, options: Options, name: str, warnings: list[str]) -> list[Spectra]:
+    """Needed only in place of the reflectance or the transmittance."""
+    if not found.absorbed or any(np.isnan(series.angle).any() for series in found.absorbed):
+        return []
+    series = list(_in_our_units([*found.series, *found.absorbed], options))
+    return _quantity(series, "absorptance", name, warnings)
+
+
 def _table(found: Found, options: Options, name: str) -> Dataset:
     warnings: list[str] = []
     series = list(_in_our_units(found.series, options))
     reflected, passed = (_quantity(series, quantity, name, warnings) for quantity in _QUANTITIES)
-    nm, degrees, *given = _joined([*reflected, *passed], name)
+    absorbed = [] if reflected and passed else _absorbed(found, options, name, warnings)
+    nm, degrees, *given = _joined([*reflected, *passed, *absorbed], name)
+    _shared_range([*reflected, *passed, *absorbed], warnings)
     shares = np.reshape(given, (-1, 2, nm.size))
-    if len(shares) == 1:
+    if not (reflected and passed):
         has, lacks = _QUANTITIES if reflected else _QUANTITIES[::-1]
-        warnings.append(f"Only the {has} is given, so the rest is taken as {lacks} and the coating absorbs nothing.")
-        shares = np.concatenate([shares, (1 - shares).clip(0, 1)][:: 1 if reflected else -1])
+        warnings.append(
+            f"The {lacks} is taken as what the {has} and the absorptance leave, each as a share of the power."
+            if absorbed
+            else f"Only the {has} is given, so the rest is taken as {lacks} and the coating absorbs nothing."
+        )
+        if absorbed and (most := shares.sum(axis=0).max()) > 1 + NOISE and not options.rescale:
+            raise refuse(name, f"its {has} and absorptance sum to {most:.3g}; allowed: up to 1, as shares of the power")
+        # With both quantities, amplitudes would show in a sum above 1.
+        if heading := next((each.heading for each in series if words.may_be_amplitude(each.heading)), None):
+            warnings.append(f"{shown(heading)} is read as a share of the power. If it is an amplitude, square it.")
+        shares = np.array([shares[0], (1 - shares.sum(axis=0)).clip(0, 1)][:: 1 if reflected else -1])
     total = shares.sum(axis=0)
     if total.max() > 1 + _ROUNDING and (options.rescale or total.max() <= 1 + NOISE):
         count = (total > 1 + _ROUNDING).any(axis=0).sum()
@@ -179,14 +214,18 @@ def _table(found: Found, options: Options, name: str) -> Dataset:
 def _check_series(found: Found, name: str) -> None:
     if not found.series:
         headings = f" Its other columns are {', '.join(map(shown, found.unread[:6]))}." if found.unread else ""
-        raise refuse(name, f"has no table with a wavelength and columns such as Rs, Rp, Ts and Tp.{headings}")
+        cause = "has no table with a wavelength and shares of the power, in columns such as Rs, Rp, Ts and Tp"
+        raise refuse(name, f"{cause}.{headings}")
     for series in found.series:
         place = f"{series.place} {series.rows[0] + 1}"
         if series.said.quantity is None:
             cause = "Put Rs, Rp, Ts or Tp in a title above the table or in the sheet's or file's name, or give quantity"
             raise refuse(place, f"nothing says whether these values are reflectance or transmittance. {cause}")
         if np.isnan(series.angle).any():
-            cause = 'Add a column angle_deg, or a heading such as "Rs 30°". For one spectrum, use kind = "measured"'
+            cause = (
+                'Add a column angle_deg, from the normal, or a heading such as "Rs 30°". For one spectrum, use '
+                'kind = "measured"'
+            )
             raise refuse(place, f"nothing gives the angle of {shown(series.heading)}. {cause}")
     if all(np.isnan(series.values).all() for series in found.series):
         raise refuse(name, "has headings, but no values under them")
@@ -200,7 +239,7 @@ def attach(data: bytes, name: str, options: Mapping[str, Any], more: Sequence[tu
         before = len(found.series)
         for grid in _grids(each, its_name, chosen.decimal):
             find(grid, its_name, context._replace(orders=None, percent=None), found)
-        _check_series(Found(found.series[before:], found.unread), its_name)
+        _check_series(Found(found.series[before:], unread=found.unread), its_name)
     names = ", ".join(each for _, each in files)
     table = _table(found, chosen, names)
     if causes := list(table_problems(table)):

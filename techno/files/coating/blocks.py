@@ -8,6 +8,7 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -41,6 +42,7 @@ class Series(NamedTuple):
 @dataclass
 class Found:
     series: list[Series] = field(default_factory=list)
+    absorbed: list[Series] = field(default_factory=list)
     unread: list[str] = field(default_factory=list)  # headings
     higher_orders: bool = False
 
@@ -88,6 +90,11 @@ def _heading_cells(grid: Grid, row: int, width: int) -> list[str]:
 
 def _rises_or_falls(values: Array) -> bool:
     return values.size > 1 and bool((np.diff(values) > 0).all() or (np.diff(values) < 0).all())
+
+
+def _same_angles(one: Array, other: Array) -> bool:
+    """Each in degrees or in radians."""
+    return any(np.allclose(one * factor, other, rtol=0.01, atol=0.01) for factor in (1, np.pi / 180, 180 / np.pi))
 
 
 class _Table:
@@ -173,8 +180,26 @@ class _Table:
         first = self.headings[self.key] or re.split(r"[\\/|]", self.across_label)[0]
         return words.role(first) == "angle"
 
-    def read(self, context: Said, found: Found) -> None:
+    def _without_rivals(self, found: Found) -> list[str | None]:
+        """The roles, with one wavelength and one angle among each run of columns that hold no values."""
         roles = list(self.roles)
+        run = np.cumsum([bool(words.said(each).quantity) and not words.has_dimension(each) for each in self.headings])
+        for role, is_named in (("wavelength", words.x_word), ("angle", words.is_incidence)):
+            columns = [column for column, each in enumerate(roles) if each == role]
+            for rivals in (list(each) for _, each in groupby(columns, run.__getitem__)):
+                kept = [column for column in rivals if is_named(self.headings[column])] or rivals
+                for first, second in pairwise(kept if role == "angle" else ()):
+                    if not _same_angles(self.numbers(first), self.numbers(second)):
+                        both = " and ".join(shown(self.headings[column]) for column in (first, second))
+                        cause = f"{both} are both angles. Head the angle of incidence as such, or as aoi"
+                        raise refuse(f"{self.place} {self.rows[0] + 1}", cause)
+                for column in (column for column in rivals if column not in kept):
+                    roles[column] = "unread"
+                    found.unread.append(self.headings[column])
+        return roles
+
+    def read(self, context: Said, found: Found) -> None:
+        roles = self._without_rivals(found)
         turned, is_matrix = self._wavelengths_run_across(), not np.isnan(self.across).all()
         if is_matrix:
             roles[self.key] = "angle" if turned else "wavelength"
@@ -190,24 +215,27 @@ class _Table:
             kept &= self.numbers(column) == 0
         found.higher_orders |= not kept.all()
         by_row = self._polarisations(at["polarisation"]) if "polarisation" in at else np.full(self.rows.size, "")
-        axis_labels = " ".join([self.across_label, *(self.headings[at[role]] for role in ("angle",) if role in at)])
-        context = Said(angle_unit=words.angle_unit(axis_labels)).over(context)
+        context = Said(angle_unit=words.angle_unit(self.across_label)).over(context)
         if is_matrix:
             context = words.said(f"{self.headings[self.key]} {self.across_label}")._replace(angle=None).over(context)
         for column, heading in enumerate(self.headings):
-            if roles[column] == "wavelength" and not is_matrix:
-                at["wavelength"] = column  # some instruments repeat it for each spectrum
+            if (role := roles[column]) in ("wavelength", "angle") and not is_matrix:
+                at[role] = column  # some instruments repeat them for each spectrum
             if roles[column] or column < self.key:
                 continue
-            own = words.said(heading)
-            said = own.over(context)
-            if words.is_other(heading) or not (own.quantity or words.is_bare(heading)) or said.orders == "higher":
+            absorbed = words.absorptance(heading)
+            own = absorbed or words.said(heading)
+            angle_unit = words.angle_unit(self.headings[at["angle"]]) if "angle" in at else None
+            said = own.over(Said(angle_unit=angle_unit)).over(context)
+            is_other = (words.is_other(heading) and not absorbed) or words.has_dimension(heading)
+            if is_other or not (own.quantity or words.is_bare(heading)) or said.orders == "higher":
                 found.higher_orders |= bool(own.quantity) and said.orders == "higher"
                 found.unread += [] if words.is_derived(heading) or said.orders == "higher" else [heading]
             elif heading or is_matrix or self.width == len(at) + 1:
                 for each in np.unique(by_row[kept]).tolist():
                     whole = Said(polarisation=each or None).over(said)
-                    found.series.append(self._series(column, at, whole, kept & (by_row == each), turned))
+                    series = self._series(column, at, whole, kept & (by_row == each), turned)
+                    (found.absorbed if whole.quantity == "absorptance" else found.series).append(series)
 
     def _series(self, column: int, at: dict[str, int], said: Said, kept: NDArray[np.bool_], turned: bool) -> Series:
         def axis(role: str, stated: float | None) -> Array:
@@ -248,7 +276,9 @@ def find(grid: Grid, name: str, context: Said, found: Found) -> None:
             context = (said if said.quantity else said._replace(percent=None, orders=None)).over(context)
         title = (table.titles or [grid.sheet])[-1]
         if not any(table.headings[table.key + 1 :]) and len(title) < _LONGEST_NAME and words.is_other(title):
-            found.unread += [] if words.is_derived(title) else [title]  # a matrix of absorptance or of phase
+            if (absorbed := words.absorptance(title)) and table.is_headed:
+                table.read(absorbed.over(context._replace(polarisation=None)), found)
+            found.unread += [] if words.is_derived(title) else [title]  # a matrix of phase, say
         elif table.is_headed or len(rows) > _MOST_HEADING_ROWS or last:  # else they are settings above the first table
             table.read(context, found)
             last = table

@@ -11,6 +11,7 @@ from techno.files.spectra.grid import number
 _NUMBER = r"(?<![\d.,])-?\d+(?:[.,]\d+)?"
 _ANGLE = r"angles?|theta|θ|aoi|th|ang|alpha|incidence|(?:einfalls)?winkel"
 _UNIT = r"°|deg(?:rees?)?|rad(?:ians?)?"
+_NOT_FROM_NORMAL = r"sin|cos|tan|pi|π|grazing|glancing"
 _AZIMUTH = r"azimuth\w*|phi|φ|ϕ"
 _AZIMUTH_VALUE = re.compile(rf"(?:{_AZIMUTH})(?: angle)?[\W_]*?({_NUMBER}) ?(?:{_UNIT})?")
 _ANGLE_VALUE = re.compile(
@@ -26,6 +27,10 @@ _QUANTITIES = {
 _POLARISED = {"s": "s|ss|te|perpendicular|senkrecht", "p": "p|pp|tm|parallel"}
 _POLARISATION = r"pol(?:ari[sz](?:ation|ed))?"
 _OTHER = r"phase|arg|amplitude|real|imag\w*|re|im|db|log|od|std|sd|err\w*|[rt]?(?:sp|ps)|sum|back|reverse"
+_MODULUS = re.compile(r"(?:\|([^|]+)\||abs ?\(([^()]+)\))( ?(?:\^|\*\*)? ?2(?![\d°]))?")
+_SIGNS = str.maketrans({"º": "°", "˚": "°", "⊥": " te ", "∥": " tm ", "‖": " tm "})
+_DIMENSION = re.compile(r"[(\[_](?:[nμum]m|m|k|°c)(?:[)\]]|$)")
+_ABSORPTANCE = r"a(?:s|p|te|tm)?|absor(?:ptance|ption|bed)"  # "Abs" is more often an absorbance
 _FILLERS = rf"{_POLARISATION}|values?|data|at|unpolari[sz]ed|avg|average|mean|fraction|percent"
 
 
@@ -46,7 +51,16 @@ class Said(NamedTuple):
 
 
 def _plain(text: str) -> str:
-    return labels.plain(re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text).replace("º", "°").replace("˚", "°"))
+    text = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text).translate(_SIGNS)
+    return _MODULUS.sub(_unwrapped, labels.plain(text))
+
+
+def _unwrapped(modulus: re.Match[str]) -> str:
+    """|r|² is a share of the power, and |r| an amplitude. Bars around anything else are left."""
+    inner = modulus[1] or modulus[2]
+    if not _SYMBOL.search(inner):
+        return modulus[0]
+    return f" {inner} " if modulus[3] else f" {inner} amplitude "
 
 
 def _one(found: set[str]) -> str | None:
@@ -108,14 +122,44 @@ def is_bare(text: str) -> bool:
 
 def is_derived(text: str) -> bool:
     """Whether a column follows from the others, so that nothing is lost by leaving it out."""
-    return labels.says(
-        r"a(?:s|p|te|tm)?|abs\w*|loss|sum|index|unnamed|rs? ?\+ ?ts?|rp ?\+ ?tp", text
-    ) or "+t" in _plain(text)
+    text = _plain(text)
+    return labels.says(rf"{_ABSORPTANCE}|abs\w*|loss|sum|index|unnamed|rs? ?\+ ?ts?|rp ?\+ ?tp", text) or "+t" in text
+
+
+def absorptance(text: str) -> Said | None:
+    """What a heading says, if it is that of the share of the power that is absorbed."""
+    plain = re.sub(r"(?<![a-z])a(?=(?:s|p|te|tm)(?![a-z]))", "a ", _plain(text))
+    rest, count = re.subn(rf"(?<![a-z])(?:{_ABSORPTANCE})(?![a-z])", " ", plain)
+    return said(rest)._replace(quantity="absorptance") if count == 1 and is_bare(rest) else None
+
+
+def has_dimension(text: str) -> bool:
+    """Whether a heading is that of a length or a temperature, as a pillar's radius "r (nm)" is."""
+    return _DIMENSION.search(_plain(text)) is not None
+
+
+def may_be_amplitude(text: str) -> bool:
+    """Optics writes amplitudes as r and t, and shares of the power as R and T. Scripts often ignore that."""
+    return re.fullmatch(r"[rt]_?(?:ss?|pp?|te|tm|TE|TM)?", text.strip()) is not None
+
+
+def is_incidence(text: str) -> bool:
+    return labels.says(r"aoi|in|inc|i|inciden(?:ce|t)|sample|einfallswinkel", _plain(text))
+
+
+def x_word(text: str) -> str | None:
+    """As `labels.x_word`, with the symbols that solvers use."""
+    plain = _plain(text)
+    if labels.says(r"omega|ω|angular freq\w*", plain) or "rad/s" in plain:
+        return "angular frequency"
+    if labels.says(r"lda|wls?|lambdas", plain):
+        return "wavelength"
+    return labels.x_word([plain]) or ("frequency" if labels.says(r"^f|^nu|^ν", plain) else None)
 
 
 def is_other(text: str) -> bool:
     """Whether a heading names reflection or transmission, but not as a share of the power."""
-    return labels.says(_OTHER, text) or is_derived(text)
+    return labels.says(_OTHER, _plain(text)) or is_derived(text)
 
 
 def spectral_unit(text: str) -> str | None:
@@ -130,7 +174,7 @@ def role(text: str) -> str | None:
     plain, found = _plain(text), said(text)
     if found.angle is not None or found.azimuth is not None:
         return None
-    if labels.x_word([plain]) or labels.says(r"lda|wls?|lambdas|^f|^nu", plain):
+    if x_word(text):
         return "wavelength"
     if found.quantity or is_other(text):
         return None
@@ -140,6 +184,6 @@ def role(text: str) -> str | None:
         return "polarisation"
     if labels.says(r"orders?", plain):
         return "order"
-    if (labels.says(_ANGLE, plain) or found.angle_unit) and not labels.says("sin|cos|tan", plain):
+    if (labels.says(_ANGLE, plain) or found.angle_unit) and not labels.says(_NOT_FROM_NORMAL, plain):
         return "angle"
     return "wavelength" if spectral_unit(text) and len(plain) < 8 else None
