@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 
 from techno.electrical.coupling import absorptance, optical_depth
 from techno.electrical.emission import cell_emitter
-from techno.electrical.quantum import spectrum_shift_ev
+from techno.electrical.quantum import built_in_cell, spectrum_shift_ev
+from techno.optics.source import source
 from techno.scenario import Scenario
 from techno.scenario.cell import Cell
 from techno.scenario.shape import sample
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
 _FAR_EV = 0.15
 _NOTABLE_SHUNT_LOSS = 0.15  # Estimate: 0.1 to 0.2. Of the power; silicon-cut loses 0.11 under one sun.
 _CUT_OFF = 0.1  # Estimate: 0.05 to 0.2. Of the absorptance, at the red end of its file.
+_HELD = 0.05  # Estimate: 0.02 to 0.1. Of the light, and of the absorptance that a file's blue end may lack.
+_NOTABLE_SHIFT_EV = 0.01  # Estimate: 0.005 to 0.02. About 1% of a cell's voltage.
 _CONVENTIONS = {
     "aperture": "its dark current is counted over the whole aperture, so concentration adds no voltage",
     "trapped_emission": "its dark current is only the emission that escapes, which can overstate the voltage",
@@ -30,7 +33,7 @@ def _absorber_um(cell: Cell) -> float | None:
     return 1e4 * optical_depth(cell) / float(sample(cell.absorption_per_cm, cell.design_wavelength_nm))
 
 
-def _absorption_warnings(cell: Cell, absorber_um: float) -> Iterator[str]:
+def _absorption_warnings(scenario: Scenario, cell: Cell, absorber_um: float) -> Iterator[str]:
     if cell.thickness_um is not None and absorber_um > 1.1 * cell.thickness_um:
         yield (
             f"its absorptance takes an absorber of {absorber_um:.3g} µm, but thickness_um is {cell.thickness_um:g}, "
@@ -43,6 +46,28 @@ def _absorption_warnings(cell: Cell, absorber_um: float) -> Iterator[str]:
                 f"absorption_per_cm ends at {end_nm[0]:g} nm, where the cell still absorbs {at_end:.0%}. The tail that "
                 "is left out would emit, so the voltage is overstated; give a spectrum that goes past the bandgap"
             )
+        start_nm, lamp = cell.absorption_per_cm.wavelength_nm[:1], source(scenario.light)
+        bluer = lamp.photons_per_m2_s[lamp.wavelength_nm < start_nm[0]].sum()
+        at_start = float(absorptance(cell, start_nm)[0])
+        if bluer > _HELD * lamp.photons_per_m2_s.sum() and at_start < 1 - _HELD:
+            yield (
+                f"absorption_per_cm starts at {start_nm[0]:g} nm, where the cell absorbs {at_start:.0%}. That is kept "
+                "for bluer light, so the current is likely to be understated; give a spectrum that covers the light"
+            )
+
+
+def _temperature_warnings(cell: Cell) -> Iterator[str]:
+    """A bandgap is that at the rated temperature, so a built-in one is wrong for a cell that is rated at another."""
+    if cell.material is None or cell.absorption_per_cm is not None:
+        return
+    built_in = built_in_cell(cell.material)
+    shift_ev = cell.bandgap_shift_mev_per_k * 1e-3 * (cell.temperature_k - built_in.temperature_k)
+    if (cell.bandgap_ev, cell.eqe) == (built_in.bandgap_ev, built_in.eqe) and abs(shift_ev) > _NOTABLE_SHIFT_EV:
+        yield (
+            f"it is rated at {cell.temperature_k:g} K, but keeps the bandgap that {cell.material} has at "
+            f"{built_in.temperature_k:g} K, so its voltage is about {abs(shift_ev) * 1e3:.0f} mV too "
+            f"{'low' if shift_ev > 0 else 'high'}. Give bandgap_ev = {cell.bandgap_ev + shift_ev:.3f}"
+        )
 
 
 def _built_in_shunt(each: "Operating", light_share: float = 1.0) -> tuple[float, float, float]:
@@ -84,7 +109,8 @@ def cell_warnings(scenario: Scenario, each: "Operating") -> Iterator[str]:
         return
     yield from _shunt_warnings(each, scenario.site is not None)
     if absorber_um := _absorber_um(cell):
-        yield from _absorption_warnings(cell, absorber_um)
+        yield from _absorption_warnings(scenario, cell, absorber_um)
+    yield from _temperature_warnings(cell)
     if cell.junctions is not None:  # the full Planck integral keeps each junction below its bandgap
         if absorber_um and abs((edge_ev := cell_emitter(cell).edge_ev) - cell.bandgap_ev) > _FAR_EV:
             yield (

@@ -72,7 +72,7 @@ def photocurrent(
 
 
 @cache
-def _built_in(material: str) -> Cell:
+def built_in_cell(material: str) -> Cell:
     return Cell.model_validate({"material": material, "layout": "edge"})
 
 
@@ -80,7 +80,7 @@ def spectrum_shift_ev(cell: Cell) -> float:
     """How far a built-in material's EQE moves up in energy because the cell was given another bandgap."""
     if cell.material is None or isinstance(cell.eqe, float):
         return 0.0
-    built_in = _built_in(cell.material)
+    built_in = built_in_cell(cell.material)
     return cell.bandgap_ev - built_in.bandgap_ev if cell.eqe == built_in.eqe else 0.0
 
 

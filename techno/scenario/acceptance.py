@@ -9,12 +9,17 @@ from techno.scenario.cell import Cell
 if TYPE_CHECKING:
     from techno.scenario.root import Scenario
 
+_SUN_DEG = 0.266  # the half-angle of the sun's disc: its radius of 695,700 km over 1 au
+
 
 def _stray_light(scenario: "Scenario", cell: Cell) -> Iterator[str]:
     """Whatever brings light from outside the cone. Flat, clear layers keep a beam's angle in air as it is."""
     light = scenario.light
+    is_sun = light.wavelength_nm is None and isinstance(light.spectrum, str)
     if abs(light.angle_deg) > cell.emission_angle_deg:
         yield f"a beam at light.angle_deg = {light.angle_deg:g}"
+    elif is_sun and abs(light.angle_deg) + _SUN_DEG > cell.emission_angle_deg:
+        yield f"the sun's disc, which reaches {_SUN_DEG:g}° from its centre"
     if light.diffuse_fraction:
         yield "light.diffuse_fraction"
     if scenario.site:

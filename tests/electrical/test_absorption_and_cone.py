@@ -149,12 +149,35 @@ def test_what_cannot_be_modelled_is_refused(changes, cause):
     [
         ({"thickness_um": 1}, "takes an absorber of 4.05 µm"),
         ({"absorption_per_cm": Spectrum([700, 850], [2e4, 5e3])}, "ends at 850 nm"),
+        (
+            {"absorption_per_cm": Spectrum([840, 900], [1e4, 0]), "design_wavelength_nm": 840, "absorptance": 0.6},
+            "starts at 840",
+        ),
         ({"junctions": 2, "bandgap_ev": 1.1}, "far from bandgap_ev = 1.1"),
     ],
 )
 def test_doubtful_inputs_are_warnings(cell, warning):
     assert any(warning in line for line in run(converter(**MEASURED | cell)).warnings)
     assert not run(converter(**MEASURED)).warnings
+
+
+def test_a_cone_must_hold_the_suns_disc():
+    """Closed form: a narrower one would beat the limit of full concentration, sin⁻²(0.266°) or 46,000 suns."""
+    with pytest.raises(InputError, match="the sun's disc"):
+        converter(emission_angle_deg=0.2).replace({"light": {}})
+    with pytest.raises(InputError, match="the sun's disc"):
+        converter(emission_angle_deg=10).replace({"light": {"angle_deg": -9.9}})
+    assert converter(emission_angle_deg=0.27).replace({"light": {}}).light.wavelength_nm is None
+
+
+def test_a_built_in_bandgap_at_another_temperature_is_a_warning():
+    """Closed form: 1.42 eV + 0.45 meV/K × 87 K. The voltage that the warning names is what that bandgap adds."""
+    cold = converter().replace({"light": {}, "cells.main": {"material": "gaas", "layout": "full", "layer": "air"}})
+    assert not run(cold).warnings
+    cold = cold.replace({"cells.main.temperature_k": 213})
+    held, moved = run(cold), run(cold.replace({"cells.main.bandgap_ev": 1.459}))
+    assert any("39 mV too low. Give bandgap_ev = 1.459" in line for line in held.warnings) and not moved.warnings
+    assert moved["cell.main.voc_v"] - held["cell.main.voc_v"] == pytest.approx(0.039, abs=0.004)
 
 
 def test_both_go_through_a_workbook_a_study_and_the_yield(tmp_path):
