@@ -13,6 +13,7 @@ from techno.spectra.constants import HC_EV_NM
 from validation.page import Comparison, Page
 
 _ERE, _GERMANIUM_EV, _SILICON_EV = 0.02, 0.66, HC_EV_NM / 1100
+_ESCAPE = 1 - (1 - 1.5**-2) ** 0.5  # of isotropic emission, through both cones: the thesis's 25.5%
 _EDGES_NM = np.arange(400.0, 1000.0)
 _SHIFTS_EV = (0.0, 0.05, 0.1, 0.2, 0.4)
 
@@ -41,8 +42,10 @@ def _tandem(page: Page) -> None:
             f"With the edge at {edge_nm:.0f} nm. The silicon alone gives {float(alone.pce):.1%}.",
         ),
         Comparison(
-            "The same, with the voltage of eq. 3.6", "36.0%", f"{_on_silicon(180, top_ere=_ERE * 1.5**2)[0]:.1%}",
-            "That counts only 1/n² of the top cell's emission. The rest of the difference is not explained.",
+            "The same, with the voltage of eq. 3.6", "36.0%", f"{_on_silicon(180, top_ere=_ERE / _ESCAPE)[0]:.1%}",
+            "That counts only the share Y of the top cell's emission that escapes. The thesis gives no Y; this is its "
+            f"escape cones' 25.5%. A Lambertian 1/n² gives {_on_silicon(180, top_ere=_ERE * 1.5**2)[0]:.1%}. "
+            "Reciprocity allows neither, since the cell takes direct light from the whole sky.",
         ),
         Comparison(
             "With total internal reflection alone", "the LSC adds little", f"{_on_silicon(180, 0.745)[0]:.1%}",
@@ -67,10 +70,12 @@ def _stacks(page: Page) -> None:
 
 
 def _specific_power(page: Page) -> None:
-    def kw_per_kg(count: int, waveguide: float, cell: float, gain: float = 10, bottom_ev: float | None = None) -> str:
+    def kw_per_kg(
+        count: int, waveguide: float, cell: float, gain: float = 10, bottom_ev: float | None = None, ere: float = _ERE
+    ) -> str:
         found = specific_power_limit(
             count, waveguide_g_per_m2=waveguide, cell_g_per_m2=cell, stokes_shift_ev=_SHIFTS_EV,
-            bottom_cell_ev=bottom_ev, geometric_gain=gain, ere=_ERE,
+            bottom_cell_ev=bottom_ev, geometric_gain=gain, ere=ere,
         )  # fmt: skip
         return f"{found.max() / 1e3:.3g} kW/kg"
 
@@ -81,7 +86,12 @@ def _specific_power(page: Page) -> None:
     page.compare(
         Comparison(
             "One 1 µm LSC", "over 80 kW/kg", kw_per_kg(1, 4, 10),
-            "The table gives only bounds, and a tenth less mass would close the gap.",
+            f"A lower bound, since the mass is an upper one. Eq. 3.6 gives {kw_per_kg(1, 4, 10, ere=_ERE / _ESCAPE)}, "
+            f"and the radiative limit {kw_per_kg(1, 4, 10, ere=1)}.",
+        ),
+        Comparison(
+            "The same, with the table's densities times its thicknesses", "over 80 kW/kg",
+            kw_per_kg(1, 1.17 + 0.46 + 1.049, 5.32), "That is 3.2 g/m². The thesis does not say which mass it takes.",
         ),
         Comparison("One 1 mm LSC", "well below 0.1 kW/kg", kw_per_kg(1, 3000, 1e4)),
         Comparison(
@@ -103,19 +113,36 @@ def _flight(page: Page) -> None:
     def mw_per_cm2(changes: dict[str, Any]) -> str:
         return f"{page.one(device, 'electrical.power_w', changes).value / device.lit_area_m2 / 10:.1f} mW/cm²"
 
-    cold = {"cells.main.temperature_k": 213.15}
-    silicon = {"layout": "edge", "in_series": 4, "material": "silicon", "temperature_k": 173.15}
+    def cooled(cells: dict[str, Any], temperature_k: float) -> dict[str, Any]:
+        cell = device.replace(cells).cells["main"]
+        gap_ev = cell.bandgap_ev + cell.bandgap_shift_mev_per_k * 1e-3 * (temperature_k - cell.temperature_k)
+        return cells | {"cells.main.temperature_k": temperature_k, "cells.main.bandgap_ev": gap_ev}
+
+    cold = cooled({}, 213.15)
+    silicon = cooled({"cells.main": {"layout": "edge", "in_series": 4, "material": "silicon"}}, 173.15)
+    dim = {"kind": "notch", "band_nm": [730, 950], "reflectance": 0.98, "pass_reflectance": 0.5}
+    hot_a, cold_a = (page.one(device, "circuit.main.isc_a", each).value for each in (cooled({}, 373.15), cold))
     page.heading("The flight device", 3)
     page.say("""
-        Thesis, section 6.4.3, modelled by `flight-device` with nothing fitted. **The model gives nearly twice the
+        Thesis, section 6.4.3, modelled by `flight-device` with nothing fitted. **The model gives 1.7 to 2 times the
         measured power.** The thesis reports that its filter passed much less sunlight than it was designed to, but
         gives that spectrum, and its cells' curves, only as figures. The model also has flawless edges and glue, and
-        evenly matched cells. Its figures are per area of aperture; the thesis does not say which area it uses.""")
+        evenly matched cells. The measured devices were a first version, which may differ from the one described. The
+        figures here are per area of aperture, with each bandgap at its temperature. The thesis does not say which area
+        it uses, but per area of cell the difference would be larger.""")
     page.compare(
         Comparison("Four GaAs cells in series, at -60 °C", "nearly 5.5 mW/cm²", mw_per_cm2(cold)),
+        Comparison(
+            "Their current, from -60 to 100 °C", "rises, unexplained", f"{hot_a / cold_a - 1:+.0%}",
+            "A warm cell's narrower bandgap takes more of the luminescence's red tail.",
+        ),
         Comparison("Without the filter", "", mw_per_cm2(cold | {"layers.cover.back_coating": None})),
         Comparison(
-            "Four silicon cells, at -100 °C", "nearly 5 mW/cm²", mw_per_cm2({"cells.main": silicon}),
+            "With a filter that passes half of the light below 730 nm", "", mw_per_cm2(cold | {"coatings.filter": dim}),
+            "Not a measured filter. It shows how poor one must be to explain most of the difference.",
+        ),
+        Comparison(
+            "Four silicon cells, at -100 °C", "nearly 5 mW/cm²", mw_per_cm2(silicon),
             "The built-in cell has no cut edges.",
         ),
     )  # fmt: skip

@@ -323,7 +323,8 @@ def stacked_limit(
     """The efficiency of ideal LSCs, one above the other, at their best absorption edges.
 
     It is the most of Σ `lsc_limit` over the edges, where each LSC collects all the light between its own edge and that
-    of the one above. With no Stokes shift it is the limit of a multijunction cell with separate terminals.
+    of the one above. The cells line the edges, so unlike those of `lsc_limit` they take no direct light. With no Stokes
+    shift it is the limit of a multijunction cell with separate terminals.
 
     Parameters
     ----------

@@ -46,6 +46,16 @@ def test_a_tandem_has_its_limiting_cases():
     assert every.pce.min() > 0 and every.pce.max() < stacked_limit(2).pce
 
 
+def test_the_thesiss_voltage_gives_its_limit_on_silicon():
+    """Published: 36.0% (Needell, section 5.2.1), if Y in eq. 3.6 is the 25.5% of the escape cones."""
+    edges_nm = np.arange(600, 800)
+    top, bottom = (
+        tandem_limit(HC_EV_NM / edges_nm, HC_EV_NM / (edges_nm + 180), bottom_cell_ev=HC_EV_NM / 1100, ere=ere)
+        for ere in (0.02 / 0.255, 0.02)
+    )
+    assert (top.top_pce + bottom.bottom_pce).max() == pytest.approx(0.360, abs=5e-4)
+
+
 def test_two_lscs_on_a_fixed_bottom_cell_match_a_search_by_hand():
     """Independent code, for cells so small that they take no direct light."""
     found = stacked_limit(2, stokes_shift_ev=0.1, bottom_cell_ev=0.66, geometric_gain=np.inf)
