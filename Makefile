@@ -37,10 +37,13 @@ validation: .venv/.installed-dev
 
 benchmark: .venv/.installed
 	$(BIN)/python -m benchmarks.tracer
+	$(BIN)/python -m benchmarks.shapes
+	$(BIN)/python -m benchmarks.yield_noise
 	$(BIN)/python -m benchmarks.waits
 	$(BIN)/python -m benchmarks.fit
 	$(BIN)/python -m benchmarks.dashboard
 	$(BIN)/python -m benchmarks.sobol --growth 1
+	$(BIN)/python -m benchmarks.sobol --surrogate
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "techno needs Python 3.11 or newer: make PYTHON=python3.12")'

@@ -26,7 +26,7 @@ def concentration(page: Page, changes: Mapping[str, Any] | None = None) -> float
 
 def _concentrations(page: Page) -> None:
     trap = {"coatings.trap": {"kind": "notch", "band_nm": [650, 950]}, "layers.cover.front_coating": "trap"}
-    rows = (
+    rows: tuple[tuple[str, str, dict[str, Any], str], ...] = (
         ("Concentration under one sun", "11", {}, "Nothing is fitted."),
         ("With a mirror of 0.85", "", {"coatings.silver.reflectance": 0.85}, "The low end of its estimate."),
         ("With the cell 1 mm off the axis", "", {"cells.main.rectangles_mm": [[8.3, 7.3, 1.4, 1.4]]}, ""),

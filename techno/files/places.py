@@ -206,7 +206,7 @@ def _by_position(latitude_deg: object, longitude_deg: object) -> Place:
             raise refuse(what, f"found {shown(value)}; allowed: -{most} to {most}, with the latitude first")
         degrees.append(float(value))
     distances = distances_km(degrees, [(town["latitude"], town["longitude"]) for town in _cities()])
-    near, distance_km = _place(_cities()[distances.argmin()]), distances.min()
+    near, distance_km = _place(_cities()[int(distances.argmin())]), distances.min()
     name, town = position_text(*degrees), f"{near.name}, {near.country}, {distance_km:,.0f} km away"
     if distance_km > _NEAR_KM:
         warning = (

@@ -1,7 +1,7 @@
 """Traces that are made to be looked at: a few photons' paths, and a map of where light is collected from."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -41,8 +41,12 @@ def _set_up(scenario: Scenario) -> tuple[Scene, Lighting]:
 
 
 def rays(scenario: Scenario, count: int = 30, most_points: int = 200) -> list[Ray]:
-    """The paths of the first photons of a plain trace."""
+    """The paths of some photons, to be drawn. Most have wavelengths that the luminophores absorb."""
     scene, lighting = _set_up(scenario)
+    depth = scene.emitter_absorption[: lighting.shares.size] @ scene.thickness[scene.emitters["medium"]]
+    absorbed = lighting.shares * -np.expm1(-depth)
+    if absorbed.any():
+        lighting = replace(lighting, shares=0.2 * lighting.shares + 0.8 * absorbed / absorbed.sum())
     wavelengths, points = lighting.shares.size, most_points + 1
     launch, seed = plain_launch(lighting), scenario.trace.seed
     run = Run(

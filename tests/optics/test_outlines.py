@@ -8,6 +8,7 @@ from pytest import approx
 
 import techno
 from techno.errors import InputError
+from techno.optics.pictures import rays
 from techno.optics.symmetry import Symmetry, symmetry
 from techno.optics.traces import trace
 from techno.tools import arrival_profile, collection_map
@@ -110,3 +111,9 @@ def test_a_profile_sums_to_what_the_cells_absorb_and_has_their_symmetry(shape, e
 def test_a_profile_names_the_cells_that_there_are():
     with pytest.raises(InputError, match="main"):
         arrival_profile(plate(cell={"layout": "edge"}), "mian")
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_drawn_photons_show_luminescence_reaching_a_cell(seed):
+    drawn = rays(techno.load("window").replace({"trace.seed": seed}), 600, 12)
+    assert sum(ray.fate == "cell" and np.ptp(ray.wavelength_nm) > 0 for ray in drawn) >= 3
