@@ -184,7 +184,8 @@ def test_built_in_scenarios_agree_with_their_direct_studies(name):
     assert study.emulators["method"].tolist() == ["surrogate"], study.emulators["reason"][0]
     assert len(study.indices) == len(direct.indices) > 0
     for key, error in direct.stderr.items():
-        slack = 0.01 if key.startswith(("sobol.s1.", "sobol.st.")) else 0
+        # The direct method counts photon noise as an effect of each optical input.
+        slack = 0.01 + direct.metrics["sobol.noise_share"] if key.startswith(("sobol.s1.", "sobol.st.")) else 0
         assert abs(study.metrics[key] - direct.metrics[key]) <= 3 * math.hypot(error, study.stderr[key]) + slack, key
 
 
