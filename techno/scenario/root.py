@@ -22,7 +22,13 @@ from techno.scenario.light import Light, Trace
 from techno.scenario.luminophore import Luminophore
 from techno.scenario.paths import Draft, assign, find
 from techno.scenario.shape import sample
-from techno.scenario.shape_checks import body_problems, luminophore_shape_problems, resized, sizes_that_follow
+from techno.scenario.shape_checks import (
+    body_problems,
+    luminophore_shape_problems,
+    resized,
+    with_own_sides,
+    sizes_that_follow,
+)
 from techno.scenario.site import Site
 from techno.scenario.solids import rod_catch
 from techno.scenario.stack import Device, Layer
@@ -160,10 +166,16 @@ class Scenario(Table):
             rod_catch(light.angle_deg, light.azimuth_deg, light.diffuse_fraction) if self.device.shape == "rod" else 1
         )
 
+    def _cells_on_own_sides(self) -> dict[str, Cell]:
+        return {name: with_own_sides(cell, self.device) for name, cell in self.cells.items()}
+
     def _derive(self) -> None:
         if any(part.concentration_key for part in self.luminophores.values()):
             placed = {name: part.placed_in(self.layers[part.layer]) for name, part in self.luminophores.items()}
             self.__dict__["luminophores"] = Named(placed)
+        cells = self._cells_on_own_sides()
+        if any(cells[name] is not cell for name, cell in self.cells.items()):
+            self.__dict__["cells"] = Named(cells)
 
     def __getitem__(self, path: str) -> Any:
         """The value at a dotted path."""
@@ -252,7 +264,7 @@ class Scenario(Table):
         elif self.cells and not self.layers:
             yield Problem("layers", "missing; cells need at least one layer, which may be air")
         elif all({cell.layer, *(cell.layers or ())} <= {None, *self.layers} for cell in self.cells.values()):
-            yield from layout_problems(self.cells, self.device, self.layers)
+            yield from layout_problems(self._cells_on_own_sides(), self.device, self.layers)
         yield from acceptance_problems(self)
         for path in self.uncertain:
             try:

@@ -76,6 +76,16 @@ def _side_faults(name: str, cell: Cell, device: Device) -> Iterator[str]:
             yield f"no side of the polygon faces {absent[0]}; list the sides by name or by number ({listing})"
 
 
+def with_own_sides(cell: Cell, device: Device) -> Cell:
+    """Unless its sides are listed, an edge cell in series is divided among a rod's ends or a polygon's own sides."""
+    if cell.layout != "edge" or "sides" in cell.model_fields_set:
+        return cell
+    numbers = tuple(str(number) for number, _ in enumerate(device.corners_mm or (), start=1))
+    own = SIDES[2:] if device.shape == "rod" else numbers or SIDES
+    sides = own if cell.in_series > 1 else SIDES
+    return cell if cell.sides == sides else cell._filled(sides=sides)
+
+
 def cell_shape_problems(name: str, cell: Cell, device: Device, layers: Mapping[str, Layer]) -> Iterator[Problem]:
     at, host = f"cells.{name}", layers.get(cell.layer or "")
     if cell.layout == "edge":

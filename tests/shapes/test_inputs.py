@@ -29,7 +29,7 @@ STEP = {"luminophores.dye.emitter": "step", "luminophores.dye.trapped_fraction":
         (TRIANGLE, {SIDES: [4]}, SIDES, "1 to 3"),
         (TRIANGLE, {SIDES: [0]}, SIDES, "side numbers"),
         (TRIANGLE, {SIDES: [1, "bottom"]}, SIDES, "twice"),
-        (TRIANGLE, {"cells.main.in_series": 4}, SIDES, "faces top"),
+        (TRIANGLE, {SIDES: ["left", "right", "bottom", "top"], "cells.main.in_series": 4}, SIDES, "faces top"),
         (TRIANGLE, {"cells.b": {"material": "gaas", "layout": "edge", "sides": [2]}}, "cells.b", "same place"),
         (TRIANGLE, {"cells.main": flat_cells(SMALL, SMALL[::-1])}, POLYGONS, "1 and 2 overlap"),
         (TRIANGLE, {"cells.main": flat_cells(*SMALL)}, POLYGONS, "[[[x, y]"),
@@ -126,3 +126,12 @@ def test_free_offcuts_are_a_warning(scenario, used, warned):
     made = scenario.replace({"factory": {"units_per_year": 1000, "materials": {"stock": stock}}})
     lines = techno.evaluate(made, "factory.cost_usd_per_unit").warnings
     assert sum("used_fraction" in line for line in lines) == warned
+
+
+@pytest.mark.parametrize(("scenario", "sides"), [(ROD, ["bottom", "top"]), (TRIANGLE, ["1", "2", "3"])])
+def test_unlisted_sides_in_series_are_the_shapes_own(scenario, sides):
+    """Invariant: leaving the sides out means all of them, on whatever shape the device then takes."""
+    wired = scenario.replace({SIDES: None, "cells.main.in_series": len(sides)})
+    assert list(all_groups(wired.cells)) == [f"main.{side}" for side in sides]
+    flat = wired.replace({"device.shape": "rectangle", "cells.main.in_series": 4})
+    assert list(all_groups(flat.cells)) == ["main.left", "main.right", "main.bottom", "main.top"]
