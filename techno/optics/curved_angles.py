@@ -7,10 +7,11 @@ import numpy as np
 
 from techno.optics.launch import Lighting
 from techno.optics.result import TraceResult
+from techno.optics.symmetry import symmetry
 from techno.scenario import Scenario
 from techno.scenario.geometry import bowl_of
 from techno.scenario.shape import sample
-from techno.scenario.solids import Cpc, rod_catch
+from techno.scenario.solids import Cap, Cpc, rod_catch
 from techno.spectra.grid import NODES_NM
 from techno.spectra.spectrum import frozen_array
 
@@ -22,6 +23,10 @@ _NARROW_DEG = 4  # in air; a cut-off below this falls between too few of those a
 _ALONE = (
     "The yield is that of one rod standing alone, which a low sun lights across its whole width. Rods side by side "
     "shade each other and give less. Light from behind the site's plane is not counted."
+)
+_OFF_AXIS = (
+    "The cells are not set evenly round the cap's axis. The focus can cross them within a few degrees of the sun's "
+    "azimuth, which the yield resolves only to about 20°, so an hour's power can be wrong by a factor of two or more."
 )
 _NARROW = (
     f"The parabolic concentrator accepts less than {_NARROW_DEG}° in air, which the yield's steps of one degree and "
@@ -49,6 +54,8 @@ def on_site_plane(scenario: Scenario, lighting: Lighting, trace: TraceResult) ->
         weight = rod_catch(lighting.angle_deg, 0.0, lighting.diffuse_fraction)
         plan = replace(trace._plan, traced=weight * trace._plan.traced, traced_share=weight * trace._plan.traced_share)
         return replace(trace, _plan=plan, warnings=(*trace.warnings, _ALONE))
+    if isinstance(bowl, Cap) and not symmetry(scenario).quarter_turn:
+        return replace(trace, warnings=(*trace.warnings, _OFF_AXIS))
     if isinstance(bowl, Cpc):
         index = sample(list(scenario.layers.values())[-1].refractive_index, NODES_NM).min()
         if index * math.sin(math.radians(bowl.acceptance_deg)) < math.sin(math.radians(_NARROW_DEG)):

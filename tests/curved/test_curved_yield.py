@@ -79,13 +79,19 @@ def test_the_table_of_angles_gives_what_a_trace_at_that_sun_does(scenario, suns)
 
 @pytest.mark.parametrize(
     ("scenario", "words"),
-    [(lambda: rod(2000), ["standing alone"]), (lambda: cpc(1, 2000), ["tracker"]), (lambda: cpc(12, 2000), [])],
-    ids=["rod", "narrow", "wide"],
+    [
+        (lambda: rod(2000), ["standing alone"]),
+        (lambda: cpc(1, 2000), ["tracker"]),
+        (lambda: cpc(12, 2000), []),
+        (lambda: bowl(2000), []),
+        (lambda: bowl(2000).replace({"cells.main.rectangles_mm": [[10, 7, 2, 2]]}), ["cap's axis"]),
+    ],
+    ids=["rod", "narrow", "wide", "centred", "off-axis"],
 )
 def test_a_yield_warns_of_its_limits(scenario, words):
     """Invariant: each warning is given once, and only where it applies."""
     warnings = techno.evaluate(scenario().replace({"site": SITE}), "energy.kwh_per_year").warnings
-    assert [word for line in warnings for word in ("standing alone", "tracker") if word in line] == words
+    assert [word for line in warnings for word in ("standing alone", "tracker", "cap's axis") if word in line] == words
 
 
 def manual_blocks():
