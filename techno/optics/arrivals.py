@@ -11,7 +11,7 @@ from techno.optics.driver import Progress
 from techno.optics.pictures import check_bins, journeys
 from techno.scenario import Scenario
 from techno.scenario.cell import Cell
-from techno.scenario.geometry import grid_pitch_mm
+from techno.scenario.geometry import exit_mm, grid_pitch_mm
 from techno.scenario.outline import Outline
 from techno.scenario.root import check_scenario
 from techno.spectra.spectrum import Array
@@ -30,10 +30,11 @@ def _edges(cell: Cell, outline: Outline) -> list[Array]:
     return list(outline.width_m * 500 * (1 + np.stack([np.cos(arcs), np.sin(arcs)], axis=-1)))
 
 
-def _pieces(cell: Cell, outline: Outline) -> tuple[list[Any], list[Any]]:
+def _pieces(cell: Cell, scenario: Scenario) -> tuple[list[Any], list[Any]]:
     """Each piece in plan, and the line along which its profile runs. One square stands for a grid."""
     import shapely
 
+    outline = scenario.device.outline
     boxes = [(x, y, x + width, y + height) for x, y, width, height in cell.rectangles_mm or ()]
     if cell.layout in ("edge", "upright"):
         lines = [shapely.LineString(line) for line in [np.reshape(b, (2, 2)) for b in boxes] or _edges(cell, outline)]
@@ -42,7 +43,10 @@ def _pieces(cell: Cell, outline: Outline) -> tuple[list[Any], list[Any]]:
         low, high = (grid_pitch_mm(cell) - cell.size_mm) / 2, (grid_pitch_mm(cell) + cell.size_mm) / 2
         boxes = [(low, low, high, high)]
     elif cell.layout == "full":
-        boxes = [(0, 0, outline.width_m * 1e3, outline.height_m * 1e3)]
+        boxes = [outline.bounds_mm]
+        if radius_mm := exit_mm(cell, scenario.device, scenario.layers):
+            low, high = outline.width_m * 500 - radius_mm, outline.width_m * 500 + radius_mm
+            boxes = [(low, low, high, high)]
     pieces = [shapely.Polygon(each) for each in cell.polygons_mm or ()] + [shapely.box(*box) for box in boxes]
     return pieces, [shapely.LineString(_narrow_side(shapely.oriented_envelope(piece))) for piece in pieces]
 
@@ -112,7 +116,7 @@ def arrival_profile(
     if outline.shape == "rod":
         raise refuse("device.shape", "a profile of arrivals is not available for the ends of a rod")
     cell = scenario.cells[cells or names[0]]
-    pieces, lines = _pieces(cell, outline)
+    pieces, lines = _pieces(cell, scenario)
     widths_mm, group = np.unique(shapely.length(lines).round(6), return_inverse=True)
     period_mm = grid_pitch_mm(cell) if cell.size_mm else np.array([outline.width_m, outline.height_m]) * 1e3
     tree, counts = shapely.STRtree(pieces), np.zeros((2, widths_mm.size, bins))

@@ -118,14 +118,17 @@ def collection_map(
     check_bins(bins)
     scenario = scenario.replace({"light.spot_mm": None, "light.mask_mm": None})
     outline = _set_up(scenario)[0].outline[0]
+    left, bottom, right, top = scenario.device.outline.bounds_mm
+    if scenario.device.outline.endless:
+        right, top = outline["span_x"], outline["span_y"]
     entered, collected = np.zeros((2, bins, bins))
     for batch in journeys(scenario, threads, progress):
-        where = batch["from_y"], batch["from_x"], bins, [(0, outline["span_y"]), (0, outline["span_x"])]
+        where = batch["from_y"], batch["from_x"], bins, [(bottom, top), (left, right)]
         entered += np.histogram2d(*where)[0]
         collected += np.histogram2d(*where, weights=batch["cell"] != NO_CELL)[0]
     collected /= np.maximum(entered, 1)
     centres = (np.arange(bins) + 0.5) / bins
-    x_mm, y_mm = np.meshgrid(centres * outline["span_x"], centres * outline["span_y"])
+    x_mm, y_mm = np.meshgrid(left + centres * (right - left), bottom + centres * (top - bottom))
     stderr = np.sqrt(collected * (1 - collected) / np.maximum(entered, 1))
     columns = {"x_mm": x_mm, "y_mm": y_mm, "collected": collected, "stderr": stderr}
     return pd.DataFrame({name: values[entered > 0] for name, values in columns.items()})

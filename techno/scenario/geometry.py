@@ -64,7 +64,7 @@ def edge_area_m2(device: Device, layers: Mapping[str, Layer]) -> float:
     return device.outline.perimeter_m * _edge_depth_mm(device, layers) * 1e-3
 
 
-def _exit_mm(cell: Cell, device: Device, layers: Mapping[str, Layer]) -> float:
+def exit_mm(cell: Cell, device: Device, layers: Mapping[str, Layer]) -> float:
     """The radius of a cell at the exit of a parabolic concentrator; 0 for any other."""
     bowl = bowl_of(device, layers) if layers[cell.layer or ""].profile == "cpc" else None
     return bowl.exit_mm if bowl else 0.0
@@ -84,7 +84,7 @@ def cell_area_m2(cell: Cell, device: Device, layers: Mapping[str, Layer]) -> flo
     if cell.polygons_mm is not None:
         return sum(abs(signed_area(corners)) for corners in cell.polygons_mm) * 1e-6
     if cell.rectangles_mm is None:
-        return math.pi * _exit_mm(cell, device, layers) ** 2 * 1e-6 or device.area_m2
+        return math.pi * exit_mm(cell, device, layers) ** 2 * 1e-6 or device.area_m2
     if cell.layout == "upright":
         return sum(w + h for _, _, w, h in cell.rectangles_mm) * layers[cell.layer or ""].thickness_mm * 1e-6
     return sum(w * h for _, _, w, h in cell.rectangles_mm) * 1e-6
@@ -115,7 +115,7 @@ def cell_perimeter_m(cell: Cell, device: Device, layers: Mapping[str, Layer]) ->
     if cell.polygons_mm is not None:
         return 1e-3 * sum(math.dist(*side) for corners in cell.polygons_mm for side in segments(corners))
     if cell.rectangles_mm is None:
-        outline, scale = device.outline, _exit_mm(cell, device, layers) / (device.width_m * 500) or 1.0
+        outline, scale = device.outline, exit_mm(cell, device, layers) / (device.width_m * 500) or 1.0
         return scale * (2e-3 * cuts_mm(outline, cell.in_series) + (0.0 if outline.endless else outline.perimeter_m))
     tall_mm = layers[cell.layer or ""].thickness_mm if cell.layout == "upright" else 0.0
     return 2e-3 * sum(w + h + tall_mm for _, _, w, h in cell.rectangles_mm)

@@ -33,7 +33,8 @@ def polygon_fault(corners: Corners) -> str | None:
 def holds(outline: Outline, corners: Corners, margin_mm: float = 0.0) -> bool:
     """Whether a polygon, a line or a point lies inside the outline, with a margin all round it."""
     width_mm, height_mm = outline.width_m * 1e3, outline.height_m * 1e3
-    margin_mm -= max(width_mm, height_mm) * (_SLACK if outline.shape in ("disc", "polygon") else 1e-9)
+    left, bottom, right, top = outline.bounds_mm
+    margin_mm -= max(right - left, top - bottom) * (_SLACK if outline.shape in ("disc", "polygon") else 1e-9)
     if outline.shape == "disc":
         return all(math.dist(corner, (width_mm / 2,) * 2) + margin_mm <= width_mm / 2 for corner in corners)
     if outline.shape != "polygon":
@@ -104,7 +105,8 @@ def grid_area_mm2(outline: Outline, size_mm: float, pitch_mm: float) -> float:
     That is exact between the grid's lines, and takes time in proportion to the perimeter.
     """
     grid = size_mm, pitch_mm
-    if max(outline.width_m, outline.height_m) * 1e3 > _MOST_TILES * pitch_mm:
+    left, bottom, right, top = outline.bounds_mm
+    if max(right - left, top - bottom) > _MOST_TILES * pitch_mm:
         return outline.area_m2 * 1e6 * (size_mm / pitch_mm) ** 2
     if outline.shape == "disc":
         area = _along_arc(outline.width_m * 500, grid)

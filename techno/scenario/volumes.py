@@ -50,8 +50,9 @@ def share_between_cells(device: Device, layers: Mapping[str, Layer], cells: Mapp
     patterned, outline = [cell for cell in cells.values() if cell.layout in PATTERNED], device.outline
     if len({cell.layer for cell in patterned}) <= 1:
         return max(1 - sum(cell_area_m2(cell, device, layers) for cell in patterned) / device.area_m2, 0.0)
-    size_mm = np.array([[outline.width_m], [outline.height_m]]) * 1e3
-    places = (0.5 + np.outer([1 / _PLASTIC, 1 / _PLASTIC**2], np.arange(_POINTS))) % 1 * size_mm
+    start_mm, size_mm = np.reshape(outline.bounds_mm, (2, 2, 1))  # the frame ends where the bounds do
+    shares = (0.5 + np.outer([1 / _PLASTIC, 1 / _PLASTIC**2], np.arange(_POINTS))) % 1
+    places = start_mm + shares * (size_mm - start_mm)
     if outline.endless:  # grids run on from one repeat of the frame to the next
         places += size_mm * np.random.default_rng(0).integers(1000, size=places.shape)
     else:
