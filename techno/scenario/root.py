@@ -26,8 +26,8 @@ from techno.scenario.shape_checks import (
     body_problems,
     luminophore_shape_problems,
     resized,
-    with_own_sides,
     sizes_that_follow,
+    with_own_sides,
 )
 from techno.scenario.site import Site
 from techno.scenario.solids import rod_catch
