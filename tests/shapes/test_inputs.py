@@ -110,6 +110,7 @@ def test_shapes_survive_a_file(tmp_path, ending):
         (TRIANGLE, {"device.width_m": 0.2, "device.corners_mm.0.0": 0}, "device.width_m"),
         (DISC, {"luminophores.dye.between_cells": True}, "luminophores.dye.between_cells"),
         (DISC, {"building.reveal_m": 0.2}, "building.reveal_m"),
+        (ROD, {"device.width_m": 0.02}, "layers.plate.thickness_mm: the layers do not reach"),
     ],
 )
 def test_a_limit_is_a_warning_only_where_it_bites(scenario, changes, start):
