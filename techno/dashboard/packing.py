@@ -14,6 +14,7 @@ from plotly.graph_objects import Figure
 from techno.dashboard.finding import Finding, KeptStudy
 from techno.report.markup import Chart
 from techno.scenario import Scenario
+from techno.scenario.remedies import InputWarning
 from techno.spectra.spectrum import Spectrum
 from techno.studies import Study
 
@@ -75,6 +76,8 @@ class Packer:
                 return self.pack(value.item())
             case float() if not math.isfinite(value):
                 return {"float": str(value)}
+            case InputWarning():  # it comes back as plain text, which is then shown as it stands
+                return str(InputWarning(value.words, path=value.path))
             case None | bool() | int() | float() | str():
                 return value
             case list():

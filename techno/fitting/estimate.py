@@ -19,6 +19,10 @@ _NOTABLE_CUT = 0.01  # of the joint distribution, by the ranges
 _QUANTILES = np.linspace(0.01, 0.99, 50)
 
 
+def is_good_fit(chi_square: float, degrees_of_freedom: float) -> bool:
+    return bool(stats.chi2.sf(chi_square, max(degrees_of_freedom, 1)) >= POOR_FIT)
+
+
 def _logarithmic(span: Range) -> bool:
     return not math.isclose(span.share((span.low + span.high) / 2), 0.5, abs_tol=1e-3)
 
@@ -60,7 +64,7 @@ class Estimate:
 
     @property
     def fits(self) -> bool:
-        return bool(stats.chi2.sf(self.chi_square, max(self.degrees_of_freedom, 1)) >= POOR_FIT)
+        return is_good_fit(self.chi_square, self.degrees_of_freedom)
 
     @property
     def error_scale(self) -> float:

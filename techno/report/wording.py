@@ -14,6 +14,7 @@ from techno.studies.inputs import input_label
 
 # A key has a dot or an underscore, which no word has. It may come with a value, as in TOML.
 _KEY = re.compile(r"(?<![\w./\\-])([a-z]\w*(?:[._][\w-]+)+)(?: = (\[[^\]]*\]|\"[^\"]*\"|true|false|-?[\d.]*\d))?")
+_SWITCH = re.compile(r"\b([a-z]+) = (true|false)\b")  # a key of one word
 _SECTION = re.compile(r"\[([a-z]+)\]")
 
 
@@ -64,7 +65,10 @@ def _rewritten(text: str, scenario: Scenario | None) -> str:
             words = words[0].lower() + words[1:]
         return f"{words} to {_value(match[2])}" if match[2] else words
 
-    text = _KEY.sub(worded, text)
+    def switched(match: re.Match[str]) -> str:
+        return f"“{_keys()[match[1]]}” {_value(match[2])}" if match[1] in _keys() else match[0]
+
+    text = _SWITCH.sub(switched, _KEY.sub(worded, text))
     return _SECTION.sub(lambda match: f"“{_keys()[match[1]]}”" if match[1] in specs(Scenario) else match[0], text)
 
 

@@ -69,3 +69,18 @@ def test_the_files_page_replaces_the_whole_luminophore():
     new = space(app).scenario.luminophores["dots"]
     assert (new.material, new.plqy, new.reference_nm, new.loading_g_per_m2) == (None, 0.6, None, None)
     assert "dots" not in space(app).scenario.factory.materials
+
+
+def test_a_design_that_is_handed_on_is_not_displaced_by_an_earlier_workbook():
+    ours = Upload("ours.xlsx", workbook_bytes([small().replace({"name": "ours"})]))
+    app = at("business", {"business-workbook": ours}, design="window")
+    assert app.session_state["business:design"] == "ours"
+    space(app).add([small(name="laminated-window").replace({"name": "new dye"})])
+    space(app).answers("business")["design"] = "new dye"
+    assert app.run().session_state["business:design"] == "new dye"
+
+
+def test_plates_typed_in_one_tab_are_not_written_over_by_another():
+    app, rows = at("dye"), [{"width_cm": 5.0, "kind": "Efficiency, %", "value": 2.0, "sd": 0.1}]
+    space(app).answers("dye")["plates"] = list(rows)
+    assert space(app.run()).answers("dye")["plates"] == rows and not errors(app)

@@ -8,8 +8,10 @@ import pytest
 import techno
 from techno.catalogue import format_range
 from techno.dashboard import ranging
+from techno.dashboard.packing import Packer
 from techno.report import wording
 from techno.report.gains import undermined
+from techno.scenario.remedies import InputWarning
 from techno.scenario.warnings import input_warnings
 from tests.dashboard.helpers import card, go, markup, opened, small, space, text, warned
 from tests.dashboard.test_files import upload
@@ -100,3 +102,9 @@ def test_cards_get_their_ranges_later_and_never_while_a_page_is_drawn():
     worker.join(120)
     expected = techno.studies.ranges(scenario, key[1])[metric]
     assert format_range(metric, expected, unit=False) in text(app.run()) and expected.driver_label in text(app)
+
+
+def test_a_stored_warning_and_a_switch_are_in_the_forms_words():
+    line = InputWarning("add baseline_nm = [1, 2].", path="luminophores.dots.absorption", words="subtract it.")
+    assert wording.warning(Packer().pack(line), small()) == wording.warning(line, small())
+    assert wording.warning("Continue it with extend = true.") == "Continue it with “Extend” on."

@@ -1,13 +1,15 @@
 """The guided paths' logic, without a page. Their whole answers are checked in tests/dashboard/test_tasks_browser.py."""
 
 import json
+from dataclasses import replace
 
 import pytest
 
 import techno
 from techno.dashboard.jobs import Progress
-from techno.dashboard.tasks import business, dye, glazing, plates
+from techno.dashboard.tasks import answer, business, dye, glazing, plates
 from techno.files.places import search_places
+from techno.scenario.weather import built_in_weather
 from tests.tasks.test_luminophore import NEW
 
 QUIET = Progress(lambda *_: None, lambda _: None)
@@ -120,3 +122,25 @@ def test_shipped_weather_from_afar_is_warned_of_and_turned_to_the_same_sun():
     assert glazing.case_of(window, sydney, "greensboro", 90, "double-low-e", {}).site.azimuth_deg == 90
     assert "other hemisphere" in glazing.weather_warnings(sydney, "greensboro")[0]
     assert not glazing.weather_warnings(techno.find_place(36.07, -79.8), "greensboro")
+
+
+def test_uploaded_weather_is_turned_too_but_not_from_just_across_the_equator():
+    window, year = techno.load("window"), built_in_weather("greensboro")
+    assert glazing.case_of(window, techno.find_place(-33.9, 151.2), year, 0, "double-low-e", {}).site.azimuth_deg == 180
+    near = replace(year, details=dict(year.details) | {"latitude_deg": 0.1})
+    place = techno.find_place(-0.1, year.details["longitude_deg"])
+    assert glazing.case_of(window, place, near, 0, "double-low-e", {}).site.azimuth_deg == 0
+
+
+def test_a_verdict_says_when_no_inputs_can_match_the_plates():
+    """No plate of this size reaches 30%, whatever its quantum yield."""
+    settings = {"runs": 1, "plates": [typed(5, 30)], "files": {}, "size_m": [0.05, 0.05], "avt": None}
+    verdict, *lines = dye.work(plate().replace({"uncertain": None}), settings, QUIET)["lines"]
+    assert "does not fit your plates" in verdict and not any("was fitted" in line for line in lines)
+
+
+def test_an_answers_warnings_stand_once_in_the_forms_words_and_without_buttons():
+    result = techno.evaluate(techno.load("window"), "factory.cost_usd_per_unit")
+    (own,) = result.warnings
+    (line,) = answer.warnings_on(result, [f"line 2: {own.replace('6,400', '7')}"])
+    assert type(line) is str and own.remedies and "current_price_usd" in own and "current_price_usd" not in line

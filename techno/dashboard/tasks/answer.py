@@ -1,6 +1,7 @@
 """What a path ends in. It is plain data, so that it can be stored with the visitor's work."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
@@ -11,8 +12,10 @@ from techno.catalogue import catalogue, describe, format_number, format_range, f
 from techno.dashboard import units
 from techno.dashboard.jobs import Progress
 from techno.model import Result, evaluate
+from techno.report import wording
 from techno.report.markup import Chart
 from techno.scenario import Scenario
+from techno.scenario.remedies import InputWarning
 from techno.studies.inputs import Number, input_label, short_number
 
 if TYPE_CHECKING:
@@ -122,12 +125,22 @@ def ranged(
     return figures, study
 
 
-def warnings_on(result: Result, *more: Iterable[str]) -> list[str]:
-    """Each once, and without those that start with the name of a metric which the result leaves out."""
+def warnings_on(result: Result, *more: Iterable[str], first: Iterable[str] = ()) -> list[str]:
+    """In the form's words, and without those that start with the name of a metric which the result leaves out.
+
+    One that a study repeats with other figures, for a plate or a sample, stands once. They are plain text: a remedy's
+    button would change the open scenario of that name, which need not be the one that the answer is for.
+    """
     hidden = tuple(
         f"{each.name}:" for each in catalogue() if each.name not in result and each.name not in result.absent
     )
-    return [line for line in dict.fromkeys(chain(result.warnings, *more)) if not line.startswith(hidden)]
+    grave = [line for line in result.warnings if isinstance(line, InputWarning) and line.steps is None]
+    kept: dict[str, str] = {}
+    for line in chain(grave, first, result.warnings, *more):
+        kind = re.sub(r"-?\d[\d.,]*", "#", line)
+        if not line.startswith(hidden) and not kind.endswith(tuple(kept)):
+            kept[kind] = wording.warning(line, result.scenario)
+    return list(kept.values())
 
 
 def uncertain_note(scenario: Scenario) -> str:

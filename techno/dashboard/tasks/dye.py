@@ -178,19 +178,31 @@ def _concentration(scenario: Scenario) -> str:
     return f"{getattr(dye, key):.3g} {luminophore.AMOUNTS[key]} ({density})" if key else density
 
 
+def _misfit(fit: "Fit | None") -> str:
+    """A sentence to follow the verdict, which must not pass for that of a model that matches the plates."""
+    from techno.fitting.estimate import is_good_fit
+
+    if fit is None or is_good_fit(fit.metrics["fit.chi_square"], fit.metrics["fit.degrees_of_freedom"]):
+        return ""
+    return (
+        " Do not rely on this: the model does not fit your plates, and misses one measurement by "
+        f"{fit.residuals['residual_in_sd'].abs().max():.1f} standard deviations."
+    )
+
+
 def _lines(window: Scenario, figures: Mapping[str, Figure], sizes: pd.DataFrame, fit: "Fit | None") -> Iterator[str]:
     pce, device = figures[PCE], window.device
     yield (
         f"A {device.width_m:g} × {device.height_m:g} m window has an efficiency of {ranged_words(pce)} and passes "
         f"{format_value(AVT, figures[AVT]['value'])} of visible light, with {_concentration(window)}."
-        f"{outside_note(pce)}"
+        f"{_misfit(fit) or outside_note(pce)}"
     )
     if (small := sizes["percent"].get(100 * PLATE_M)) and device.area_m2 > PLATE_M**2:
         share, plate = 100 * pce["value"] / small, f"a {100 * PLATE_M:g} cm plate"
         yield f"That is {share:.0%} of the {format_value(PCE, small / 100)} that {plate} of it gives."
     if sizes["percent"].iloc[0] < 0.9 * sizes["percent"].max():
         yield "The smallest plates give less, since their cells get dimmer light and lose voltage and fill factor."
-    if fit:
+    if fit and not _misfit(fit):
         count = len(fit.residuals)
         yield f"The model was fitted to {count} measurement{'s' * (count > 1)} of your plates."
 
@@ -231,7 +243,7 @@ def work(plate: Scenario, settings: Mapping[str, Any], progress: Progress) -> An
     lines = list(_lines(window, {each["metric"]: each for each in figures}, own, fit))
     if (found := spread.get(PCE)) and found.drivers:
         lines.append(f"{found.driver_label} matters most to the range: {found.driver_share:.0%} of its variance.")
-    warnings = warnings_on(result, _fit_warnings(fit), fit.warnings if fit else (), spread.warnings)
+    warnings = warnings_on(result, fit.warnings if fit else (), spread.warnings, first=_fit_warnings(fit))
     notes = [
         f"{plate.description} The window is that one pane, with clean faces and nothing behind it.",
         *([fit.summary, *fit.notes] if fit else ()),

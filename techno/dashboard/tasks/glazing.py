@@ -89,13 +89,17 @@ def _position(weather: str | Dataset) -> tuple[float, float]:
     return float(details["latitude_deg"]), float(details["longitude_deg"])
 
 
+def _away_km(place: Place, weather: str | Dataset) -> float:
+    return float(distances_km((place.latitude_deg, place.longitude_deg), [_position(weather)])[0])
+
+
 def _mirrored(place: Place, weather: str | Dataset) -> bool:
-    return place.latitude_deg * _position(weather)[0] < 0 and isinstance(weather, str)
+    """A station just across the equator is the place's own."""
+    return place.latitude_deg * _position(weather)[0] < 0 and _away_km(place, weather) > _SAME_CLIMATE_KM
 
 
 def weather_warnings(place: Place, weather: str | Dataset) -> list[str]:
-    away_km = float(distances_km((place.latitude_deg, place.longitude_deg), [_position(weather)])[0])
-    if away_km <= _SAME_CLIMATE_KM:
+    if (away_km := _away_km(place, weather)) <= _SAME_CLIMATE_KM:
         return []
     return [
         f"This weather is from {away_km:,.0f} km away, so the energy and the money are those of its climate and not of "
@@ -220,7 +224,7 @@ def work(case: Scenario, settings: Mapping[str, Any], progress: Progress) -> Ans
     question += " The weather used is from elsewhere, so the savings are not that place's." * bool(settings["warnings"])
     return Answer(
         scenario=case, lines=lines, figures=figures, tables=[_table(compared)], charts=drawn,
-        warnings=[*settings["warnings"], *warnings_on(result, spread.warnings)],
+        warnings=warnings_on(result, spread.warnings, first=settings["warnings"]),
         notes=[f"It is on {settings['where']}.", uncertain_note(case), *result.notes],
         more={"board": board_html(result, None, spread, title=f"Specifying {case.name[:60]}", question=question)},
     )  # fmt: skip

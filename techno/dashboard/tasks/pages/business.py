@@ -22,12 +22,20 @@ def _from_workbook(name: str, data: bytes) -> dict[str, Scenario]:
     found = uploads.once("business-workbook", None, lambda: transfer.scenarios_in({name: data})[0])
     if not (lines := {each.name: each for each in found if each.factory}):
         raise refuse(name, "has no scenario with a factory. Start from the workbook that this page offers")
-    return lines
+    answers, digests = _FORM.answers, [each.digest for each in lines.values()]
+    if answers.get("workbook") != digests:  # it has just been uploaded, and so is the one that is meant
+        answers["workbook"] = digests
+        if answers.get("design") not in lines:
+            answers["design"] = next(iter(lines))
+    # The open scenarios stay on offer, since another path may hand one on.
+    return lines | form.designs([], lambda each: each.factory and each.name not in lines)
 
 
 def _design() -> Scenario | None:
     place, shipped = st.container(), [built_ins()[name] for name in ("laminated-window", "window")]
     upload = uploads.file("Or upload your own prices and line, as a scenario workbook", "business-workbook")
+    if not upload:
+        _FORM.answers.pop("workbook", None)
     try:
         offered = _from_workbook(*upload) if upload else form.designs(shipped, lambda each: each.factory)
     except InputError as error:

@@ -46,13 +46,16 @@ def _files() -> dict[str, bytes]:
 
 
 def _typed() -> list[dict[str, Any]]:
-    """The grid keeps the rows that it started with, since Streamlit holds its edits as a patch on those."""
-    if "dye:grid" not in st.session_state:
+    """The grid keeps the rows that it started with, since Streamlit holds its edits as a patch on those.
+
+    It starts again if another tab has changed them, whose rows it would otherwise write over.
+    """
+    state, kept = st.session_state, _FORM.answers.get("plates", [])
+    if f"dye:grid:{state.get('dye:starts')}" not in state or state["dye:rows"] != kept:
+        state["dye:starts"] = state.get("dye:starts", 0) + 1
         blank = [{"kind": next(iter(plates.KINDS))}] * 3
         kinds = {key: object if key == "kind" else float for key in plates.COLUMNS}
-        st.session_state["dye:start"] = pd.DataFrame(_FORM.answers.get("plates") or blank, columns=list(kinds)).astype(
-            kinds
-        )
+        state["dye:start"] = pd.DataFrame(kept or blank, columns=list(kinds)).astype(kinds)
     hints = {"length_cm": "Empty for a square.", "sd": "One standard deviation, in the value's unit."}
     columns = {
         key: st.column_config.NumberColumn(title, help=hints.get(key), format="%.10g")
@@ -63,16 +66,16 @@ def _typed() -> list[dict[str, Any]]:
         options=list(plates.KINDS), default=next(iter(plates.KINDS)), required=True,
     )  # fmt: skip
     edited = st.data_editor(
-        st.session_state["dye:start"],
-        key="dye:grid",
+        state["dye:start"],
+        key=f"dye:grid:{state['dye:starts']}",
         num_rows="dynamic",
         hide_index=True,
         placeholder="",
         column_config=columns,
     )
     rows = [{str(key): cell for key, cell in row.items() if pd.notna(cell)} for row in edited.to_dict("records")]
-    rows = [row for row in rows if row.keys() - {"kind"}]
-    if rows != _FORM.answers.get("plates", []):
+    state["dye:rows"] = rows = [row for row in rows if row.keys() - {"kind"}]
+    if rows != kept:
         _FORM.answers["plates"] = rows
     return rows
 
@@ -134,7 +137,9 @@ def _ask() -> None:
     ):
         return
     plate = dye.plate_of(given, cell, host, thickness_mm, error_bar, shunt)
-    display.warnings(input_warnings(dye.sized(plate, *size_m)), plate, offer.uploaded(_FORM, plates.DYE))
+    said = set(map(str, plate.file_warnings))  # under the uploads
+    further = [line for line in input_warnings(dye.sized(plate, *size_m)) if line not in said]
+    display.warnings(further, plate, offer.uploaded(_FORM, plates.DYE))
     if avt is not None and not studying.plausible(dye.AVT, avt, "dye:avt", now=0.5):
         return
     settings = {

@@ -93,7 +93,7 @@ def _prices(design: Scenario, reference: str) -> dict[str, Any]:
     )
     hint = "For the sealed unit, without frame or fitting. The default is an estimate."
     price = _FORM.number(f"price:{reference}", "Its price", "USD per m²", usual, (0.01, _MOST_USD), hint)
-    typed = {} if price is None else {"finance.replaced_glazing_usd_per_m2": price}
+    typed = {} if price in (None, own) else {"finance.replaced_glazing_usd_per_m2": price}
     hint = "Without a quotation, the scenario's own price is used."
     quoted = _FORM.number(
         f"quote:{design.name}", "Solar glazing's price", "USD per m²", None, (0, _MOST_USD), hint, "as modelled"
