@@ -3,6 +3,7 @@
 import io
 
 import openpyxl
+import pytest
 
 import techno
 from techno.files.workbook import results_bytes, workbook_bytes
@@ -48,3 +49,11 @@ def test_ranges_have_a_sheet_only_if_there_are_some():
     assert_identical(read(data)[0], scenario)
     none = {"first": techno.studies.ranges(FIRST)}
     assert "Ranges" not in Edited(data=results_bytes([result], None, none)).book.sheetnames
+
+
+def test_edge_spectra_have_a_sheet_that_holds_their_table():
+    result = techno.evaluate(PLATE.replace({"trace.photons": 1000}))
+    data = results_bytes([result])
+    rows = list(openpyxl.load_workbook(io.BytesIO(data))["Edge spectra"].iter_rows(5, values_only=True))
+    assert [row[5] for row in rows] == pytest.approx(result.table("edge_spectra")["power_w_per_nm"].tolist())
+    assert_identical(read(data)[0], result.scenario)

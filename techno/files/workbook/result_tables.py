@@ -31,6 +31,7 @@ _TABLES = {
     "photon_balance": _Kept("Photon balance", "Where the incident photons end, as shares of them all."),
     "power_balance": _Kept("Power balance", "Where the incident power goes, as shares of it all."),
     "edges": _Kept("Edges", "The light that reaches each edge."),
+    "edge_spectra": _Kept("Edge spectra", "The light that reaches each edge, by wavelength."),
     "jv": _Kept("J-V curves", "Current against voltage for each set of cells, by the area of the aperture."),
     "temperatures": _Kept("Layer temperatures", "At the centre of the glass, in the standards' conditions."),
     "lifetime": _Kept("Yield by year", "Electricity from one unit.", "year", ("energy_kwh",), ("Year", "kWh")),
