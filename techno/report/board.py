@@ -5,6 +5,7 @@ import math
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from html import escape
+from operator import methodcaller
 from typing import TYPE_CHECKING
 
 from techno import known
@@ -12,7 +13,7 @@ from techno.catalogue import describe, format_given, format_number, format_range
 from techno.errors import refuse
 from techno.model import Result
 from techno.report import findings, markup, wording
-from techno.report.analysis import MOST_DESIGNS, Analysis, figures, has
+from techno.report.analysis import LEAD, MOST_DESIGNS, Analysis, figures, has
 from techno.report.conditions import conditions
 from techno.report.markup import Html
 from techno.report.opening import verdict_lines
@@ -155,10 +156,10 @@ class Board:
         lines = verdict_lines(best, self.ranges, self.analysis.silicon)
         lines = (lines if self.ranges is None else lines[:-1])[:2]  # the last is on the ranges, which have their place
         if against == "target":
-            own = (
-                f"is {format_value(metric, best[metric])}" if metric in best else f"has no value: {best.absent[metric]}"
-            )
-            lines = [f"{_label(metric)} {own}.", *lines[:1]]
+            value = format_value(metric, best[metric]) if metric in best else ""
+            own = f"is {value}" if value else f"has no value: {best.absent[metric]}"
+            said = bool(value) and any(f" {value}" in line for line in lines[:1])
+            lines = [*[f"{_label(metric)} {own}."] * (not said), *lines[:1]]
         tone = "" if goal is None else " met" if self.met() else " missed"
         text = " ".join(filter(None, [*lines, self._runner_up()]))
         return f'<div class="verdict{tone}"><strong>{escape(self._headline())}</strong><p>{escape(text)}</p></div>'
@@ -198,11 +199,14 @@ class Board:
         notes = ["Eight cases in ten lie within the range in brackets (P10 to P90)."] * any(
             self._range(each, name) for each in self.shown for name in names
         )
+        spans = [(each.get(name), self._range(each, name)) for each in self.shown for name in names]
+        if any(span and value is not None and not span.p10 <= value <= span.p90 for value, span in spans):
+            notes.append("A figure outside its range is not a typical case, so quote the range.")
         if "verdict" in self.best.tables:
             reference = self.best.table("glazings").query("role == 'reference'")["glazing"].iloc[0]
             notes.append(
-                f"Ordinary glazing is {self._ordinary()}, the best such buy. Value and saving are against {reference}; "
-                "the lead is the difference in value."
+                f"Ordinary glazing is {self._ordinary()}, the best such buy. Value and saving are against {reference}"
+                f"{'; the lead is the difference in value' * (LEAD in names)}."
             )
         if self.analysis.silicon is not None:
             terms = " on the same site and terms" * (self.best.scenario.site is not None)
@@ -231,15 +235,14 @@ class Board:
             yield f"<p>{escape(findings.loss_driver(self.best))}</p>"
 
     def _warnings(self) -> list[str]:
-        """Those of the best design first, and among them its own before its studies'."""
-        further = self.analysis.warnings(self.best.scenario.name)
-        worded = {
-            _name(each): [
-                wording.warning(line, each.scenario)
-                for line in (*self.warnings[each.scenario.name], *further * (each is self.best))
-            ]
-            for each in self.shown
-        }
+        """The best design's first, its own before its studies', and last those of metrics that the page leaves out."""
+        further, names = self.analysis.warnings(self.best.scenario.name), figures(self.best, self.aim.metric)
+        worded = {}
+        for each in self.shown:
+            unseen = tuple(f"{name}:" for name in (*each, *each.absent) if name not in names)
+            lines = (*self.warnings[each.scenario.name], *further * (each is self.best))
+            ordered = sorted(lines, key=methodcaller("startswith", unseen))
+            worded[_name(each)] = [wording.warning(line, each.scenario) for line in ordered]
         return findings.once_each(worded)
 
     def _caveats(self) -> Iterator[str]:

@@ -70,6 +70,11 @@ def _columns(results: Sequence[Result], silicon: Mapping[str, Result]) -> Iterat
 
 def _bars(results: Sequence[Result], metric: str, silicon: Collection[str]) -> Chart:
     having, scale = [result for result in results if metric in result], metric_scale(metric)
+    names = [result.scenario.name for result in having]
+    references = [each for each in having if each.scenario.name in silicon]
+    if len(references) > 1 and len({each[metric] for each in references}) == 1:  # their terms do not bear on it
+        having = [*(each for each in having if each.scenario.name not in silicon), references[0]]
+        names = [*(name for name in names if name not in silicon), SILICON]
     values = [scale * result[metric] for result in having]
     errors = [scale * result.stderr[metric] for result in having]
     ends = [max(value + error, 0) for value, error in zip(values, errors, strict=True)]
@@ -78,9 +83,9 @@ def _bars(results: Sequence[Result], metric: str, silicon: Collection[str]) -> C
     texts = [f" {format_value(metric, r[metric]).split()[0]} {known.mark(r.scenario, metric)}" for r in having]
     drawing = figure(
         [flat_bars(values, colours, hoverinfo="x", error_x=whiskers(errors)), bar_labels(ends, texts)],
-        rows_height(len(results)) - 50,
+        rows_height(len(having)) - 50,
         xaxis=metric_axis(metric, range=[min(*values, 0), room * max(ends) or 1], showgrid=True),
-        yaxis=names_axis(result.scenario.name for result in having),
+        yaxis=names_axis(names),
         showlegend=False,
     )
     lacking = (f"{each.scenario.name} has none: {each.absent[metric]}." for each in results if metric in each.absent)

@@ -20,16 +20,18 @@ _PRICE = "cost.price_usd_per_m2"
 _LIMIT = "building.break_even_usd_per_m2"
 
 
-def _price(result: Result, study: "Roadmap", against_glazing: bool) -> Iterator[str]:
+def _price(result: Result, study: "Roadmap | None", against_glazing: bool) -> Iterator[str]:
     """The building's verdict has this price already, from more photons than the study."""
     name = "roadmap.price_usd_per_m2"
-    limit, error = study.metrics.get(name), study.stderr.get(name, 0.0)
+    limit, error = (study.metrics.get(name), study.stderr.get(name, 0.0)) if study else (None, 0.0)
     if against_glazing and _LIMIT in result:
         limit, error = result[_LIMIT], result.stderr[_LIMIT]
     if limit is not None:
         now = f", against {format_value(_PRICE, result[_PRICE])} now" if _PRICE in result else ""
         yield f"By price alone, it breaks even at {format_value(_PRICE, limit, error)}{now}."
-    elif _PRICE in result and "cost.price_usd_per_unit" in study.samples:
+    elif against_glazing and _LIMIT in result.absent:
+        yield f"It has no break-even price: {result.absent[_LIMIT]}."
+    elif study and _PRICE in result and "cost.price_usd_per_unit" in study.samples:
         yield "No price alone takes it across the target, not even zero."
 
 
@@ -74,6 +76,7 @@ def _table(result: Result, study: "Roadmap", met: bool) -> str:
 def conditions(analysis: Analysis, met: bool, noun: str) -> str:
     """As HTML; `noun` names the metric. Without a study, it says why there is none."""
     study, result = analysis.roadmap, analysis.best
+    sentences = list(_price(result, study, analysis.aim[:2] == (LEAD, 0)))
     if study is None:
         if analysis.aim.value is None:
             why = "There is no target, and no alternative to match. Give a target to learn what would reach it."
@@ -82,9 +85,8 @@ def conditions(analysis: Analysis, met: bool, noun: str) -> str:
         elif analysis.ranges and not result.scenario.uncertain:
             why = "No input has a range within which to move. Give ranges to learn what would reach the target."
         else:
-            why = "This was not worked out."
-        return f"<p>{escape(why)}</p>"
-    sentences = list(_price(result, study, analysis.aim[:2] == (LEAD, 0)))
+            why = "What other inputs would have to be was not worked out." if sentences else "This was not worked out."
+        return f"<p>{escape(' '.join([*sentences, why]))}</p>"
     if study.inputs.empty:
         return f"<p>{escape(' '.join([*sentences, 'No other input has a range within which to move.']))}</p>"
     return f"<p>{escape(' '.join([*sentences, *_together(result, study, met, noun)]))}</p>{_table(result, study, met)}"

@@ -6,8 +6,9 @@ import re
 import pytest
 
 import techno
-from techno.catalogue import format_number
-from techno.report.analysis import analyse
+from techno.catalogue import format_number, format_value
+from techno.report.analysis import Analysis, analyse
+from techno.report.board import Board
 from techno.report.comparison import silicon_results
 from techno.report.document import board_html, report_html
 from tests.report.pages import PANEL, PCE, PER_WATT, PRICE, Page
@@ -90,3 +91,26 @@ def test_what_cannot_be_worked_out_is_said_and_the_report_is_still_made():
     text = report(astray).text["summary"]
     assert "It has no ranges" in text and "could not be worked out" in text
     assert "This was not worked out" in Page(report_html([techno.evaluate(PANEL)], {})).text["summary"]
+
+
+def test_the_verdict_gives_the_targets_figure_once():
+    page = report(PANEL, target=("electrical.pce", 0.12))
+    verdict = page.text["summary"].partition("The verdict")[2].partition("The figures")[0]
+    assert verdict.count(f"is {format_value('electrical.pce', 0.1)}") == 1
+
+
+def test_a_glazing_has_its_break_even_price_without_a_study():
+    limit, window = "building.break_even_usd_per_m2", techno.load("laminated-window").replace({"trace.photons": 2000})
+    result = techno.evaluate(window, ["building.lead_usd_per_m2", limit])
+    text = Page(board_html(result, None)).text["summary"]
+    assert numbers(text.partition("it breaks even at")[2])[0] == pytest.approx(result[limit], rel=0.02)
+
+
+def test_a_figure_outside_its_range_is_explained_and_a_warning_of_an_unseen_metric_comes_last():
+    """A price of 205 lies below the 10th percentile, 220, of one that is uniform from 200 to 400."""
+    assert "not a typical case" in report(PANEL.replace({PRICE: 205})).text["summary"]
+    assert "not a typical case" not in report(PANEL).text["summary"]
+    result = techno.evaluate(PANEL)
+    lines = ["electrical.power_w: unseen.", "Seen."]
+    text = Board(Analysis.of(result, None), {PANEL.name: lines}, False).html("", "", datetime.date.today())
+    assert text.index("Seen.") < text.index("unseen.")

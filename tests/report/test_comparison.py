@@ -117,3 +117,12 @@ def test_every_command_marks_a_measured_efficiency_and_warns_when_the_plate_grow
     study = ("sweep", small, "-o", "electrical.power_w", "--vary", "known.pce=0.01,0.02")
     swept = json.loads(command(capsys, *study, "--set", "device.width_m=1", "--json").out)
     assert swept["warnings"][0].startswith("known.pce: the measured")
+
+
+def test_silicon_references_that_agree_in_a_figure_share_one_bar():
+    """A discount rate bears on the LCOE, and not on the cost per watt."""
+    first = techno.load("silicon-module").replace({"name": "a", "known.pce": 0.1, "site.method": "fixed"})
+    scenarios = [first, first.replace({"name": "b", "finance.discount_rate": 0.1})]
+    drawn = comparison.charts([techno.evaluate(each) for each in scenarios], comparison.silicon_results(scenarios))
+    bars = {each.title: len(each.body.data[0].x) for each in drawn if each.title in ("Cost per watt", "LCOE")}
+    assert bars == {"Cost per watt": 3, "LCOE": 4}

@@ -120,6 +120,7 @@ def test_shipped_weather_from_afar_is_warned_of_and_turned_to_the_same_sun():
     window, sydney = techno.load("window"), techno.find_place(-33.9, 151.2)
     assert glazing.case_of(window, sydney, "greensboro", 0, "double-low-e", {}).site.azimuth_deg == 180
     assert glazing.case_of(window, sydney, "greensboro", 90, "double-low-e", {}).site.azimuth_deg == 90
+    assert "south" not in glazing.case_of(window, sydney, "greensboro", 0, "double-low-e", {}).description
     assert "other hemisphere" in glazing.weather_warnings(sydney, "greensboro")[0]
     assert not glazing.weather_warnings(techno.find_place(36.07, -79.8), "greensboro")
 

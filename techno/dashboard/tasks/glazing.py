@@ -55,7 +55,7 @@ _FIGURES = {
     U: "U-value", SHGC: "Solar heat gain", LIGHT: "Light transmitted", KWH: "Net energy saved a year",
     USD: "Net money saved a year", LEAD: "Lead over the best ordinary unit",
 }  # fmt: skip
-_FOR_A_BOARD = ("building.npv_usd_per_m2", "cost.price_usd_per_m2", "electrical.pce")
+_FOR_A_BOARD = ("building.npv_usd_per_m2", "building.break_even_usd_per_m2", "cost.price_usd_per_m2", "electrical.pce")
 _SAME_CLIMATE_KM = 100  # Estimate: 30 to 200, less near coasts and mountains.
 _TIMEOUT_S = 60.0
 
@@ -123,6 +123,8 @@ def case_of(
         "site.method": "hourly", "site.weather": weather, "site.tilt_deg": 90, "building.reference": reference,
         "site.azimuth_deg": (180 - azimuth_deg) % 360 if _mirrored(place, weather) else azimuth_deg,
     }  # fmt: skip
+    # The design's own description may name another wall or place.
+    changes["description"] = f"The glazing of {design.name[:200]}, on an upright facade in {place_name(place)}."
     if reference != OWN:
         changes["building.reference_layers"] = None
     if design.lifecycle and place.grid_g_per_kwh is not None:
