@@ -238,4 +238,11 @@ def fit_emulator(joint: Joint, rows: Array, values: Array) -> Emulator:
         forms[True, tuple(map(max, lognormal, narrow))] = None
     with _one_thread():
         fits = [_fit(joint, rows, values, *form) for form in forms]
-    return min(fits, key=lambda fit: float(np.linalg.norm((fit.left_out - values) / fit.scale)))
+    per_term = 0.0 if all(each.bounded for each in joint.drawn) else math.log(len(values))
+
+    def criterion(fit: Emulator) -> float:
+        """Of two forms that predict the runs about as well, the one with fewer terms is safer in a tail."""
+        missed = float(np.mean(((fit.left_out - values) / fit.scale) ** 2))
+        return len(values) * math.log(max(missed, _EXACT**2)) + per_term * len(fit.terms)
+
+    return min(fits, key=criterion)

@@ -28,6 +28,7 @@ from techno.studies.surrogate_figures import Emulated
 
 WIDEST_INTERVAL = 0.1  # an index known no better than this has not converged
 _FEWEST = 4
+_NOTABLE_TAIL = 0.02  # of an index
 _NOISE_SAMPLES = 8
 
 _INDEX_COLUMNS = ["metric", "input", "label", "s1", "s1_conf", "st", "st_conf"]
@@ -291,6 +292,11 @@ class _Findings:
             self.warnings.append(
                 f"{metric} has no value in {missing:.1%} of the runs. Its emulator fills those gaps, so its indices "
                 "and percentiles are those of a metric that always has a value."
+            )
+        if (tail := emulated.tails(metric, self.factors).max()) > _NOTABLE_TAIL:
+            self.warnings.append(
+                f"The indices of {metric} rest partly on rare inputs beyond those of any run, which move one by "
+                f"{tail:.2f} and widen its interval. Cut off long-tailed inputs with a low and a high that you believe."
             )
         self._warn_noise(metric, checked.noise_share, "widens the intervals of its indices")
         widest = max(conf for _, conf in (*(each for both in singles for each in both), *pairs.values()))

@@ -19,6 +19,8 @@ Estimate = tuple[float, float]  # a value and its error
 
 _POINTS = 2**14  # in each of Saltelli's two matrices
 _PARTS = 8  # scrambled apart, so that their scatter gives the error of using only so many points
+_STEP_BACK = 0.01  # of the way beyond the runs, to find the slope at their edge
+_TAIL_MARGIN = 1.5  # a metric may also steepen beyond the runs; from trials on powers of a lognormal input
 _MEAN_ERROR = 2.365 / Z_95 / math.sqrt(_PARTS)  # of their mean, over their scatter, with Student's t for so few
 
 
@@ -48,7 +50,7 @@ class Emulated:
     """Samples the emulators. All metrics see the same inputs, so several targets can be judged together."""
 
     def __init__(self, surrogate: Surrogate, joint: Joint, seed: int) -> None:
-        self.surrogate = surrogate
+        self.surrogate, self._bounded = surrogate, all(each.bounded for each in joint.drawn)
         streams = np.random.default_rng(seed).spawn(_PARTS)
         shares = np.vstack([qmc.Sobol(2 * len(joint.drawn), seed=each).random(_POINTS // _PARTS) for each in streams])
         self.a, self.b = map(joint.draw, np.hsplit(shares, 2))
@@ -66,6 +68,27 @@ class Emulated:
     def missing(self, metric: str) -> float:
         """The share of the runs that gave the metric no value."""
         return float(np.isnan(self._observed(metric)).mean())
+
+    def tails(self, metric: str, factors: Sequence[Factor]) -> Array:
+        """How far each total index moves if, beyond the outermost runs, the metric levels off or goes straight on.
+
+        No run vouches for the emulator there, and a long tail can hold much of the variance.
+        """
+        if self._bounded:
+            return np.zeros(len(factors))
+        emulator, swaps = self._emulator(metric), [factor.columns for factor in factors]
+        seen = self.surrogate.runs.rows[: self.surrogate.metrics[metric].runs, : self.a.shape[1]]
+        drawn = np.stack([self.a, self.b])
+        edge = drawn.clip(seen.min(axis=0), seen.max(axis=0))
+        fitted, level, inside = (
+            np.vstack(list(emulator.crossed(a, b, swaps, replicas=False))) / emulator.scale
+            for a, b in (drawn, edge, edge - _STEP_BACK * (drawn - edge))
+        )
+        totals = [
+            [((each - at_a) ** 2).mean() / 2 / (np.append(at_a, each).var() or 1) for each in crossed]
+            for at_a, _, *crossed in (fitted, level, level + (level - inside) / _STEP_BACK)
+        ]
+        return np.asarray(np.ptp(totals, axis=0))
 
     def indices(
         self, metric: str, factors: Sequence[Factor], second_order: bool
@@ -85,20 +108,22 @@ class Emulated:
         mean, variance = both.mean(axis=1, keepdims=True), both.var(axis=1, keepdims=True)
         variances = _part_means((at_a - mean) ** 2 + (at_b - mean) ** 2) / 2
 
-        def share(products: Array) -> Estimate:
+        tails = (_TAIL_MARGIN * self.tails(metric, factors)).tolist()
+
+        def share(products: Array, tail: float) -> Estimate:
             if not variance.all():  # nothing but noise, so the emulator is a constant
                 return 0.0, 1.0
             parts = _part_means(products)
             ratio = parts.mean(axis=1, keepdims=True) / variance
             value, error = _estimate(ratio + (parts - ratio * variances) / variance)
-            return min(max(value, 0.0), 1.0), Z_95 * error + missed
+            return min(max(value, 0.0), 1.0), Z_95 * error + missed + tail
 
         singles, from_a, from_b = [], [], []
-        for moved, moved_back in zip(forth, islice(back_again, 2, None), strict=True):
+        for moved, moved_back, tail in zip(forth, islice(back_again, 2, None), tails, strict=True):
             change, back = moved - at_a, moved_back - at_b
             # Saltelli's and Jansen's estimators, each taken both ways round.
             first = ((at_b - mean) * change + (at_a - mean) * back) / 2
-            singles.append((share(first), share((change**2 + back**2) / 4)))
+            singles.append((share(first, tail), share((change**2 + back**2) / 4, tail)))
             if second_order:
                 from_a.append(change)
                 from_b.append(back)
@@ -111,7 +136,9 @@ class Emulated:
                 for (first, total), flag in zip(singles, optical, strict=True)
             ],
             {
-                (j, k): _with_noise(share(from_b[j] * from_a[k]), optical[j] or optical[k], traced, noise)
+                (j, k): _with_noise(
+                    share(from_b[j] * from_a[k], min(tails[j], tails[k])), optical[j] or optical[k], traced, noise
+                )
                 for j, k in combinations(range(len(from_a)), 2)
             },
         )

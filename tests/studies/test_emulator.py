@@ -71,3 +71,19 @@ def test_runs_get_more_photons_if_noise_would_hide_the_inputs():
     quiet, noisy = (emulated(inputs, function, noise, 1)[0] for noise in (0.1, 0.3))
     assert quiet.design.photons == 20_000 < noisy.design.photons < abstract().trace.photons
     assert noisy.metrics[F].noise_share < 0.02
+
+
+@pytest.mark.parametrize(("spread", "power", "slope"), [(3, 1, 15), (2, 1.4, 8)])
+def test_intervals_allow_for_a_tail_beyond_the_runs(monkeypatch, spread, power, slope):
+    """A power of a lognormal input is lognormal."""
+    monkeypatch.setattr(surrogate_figures, "_POINTS", 2**12)
+    inputs = {X: LOGNORMAL | {"geometric_sd": spread}, Y: span(0, 1), Z: NORMAL}
+    growth = math.exp((power * math.log(spread)) ** 2)
+    true = 1 / (1 + slope**2 / 12 / (growth * (growth - 1)))
+    found = []
+    for seed in range(10, 20):
+        surrogate, joint = emulated(inputs, lambda x, y, z: (x / OFFSET + 1) ** power + slope * y, 0.1, seed)
+        singles, _ = surrogate_figures.Emulated(surrogate, joint, seed).indices(F, joint.factors(False), False)
+        found.append(singles[0][1])
+    totals, intervals = np.transpose(found)
+    assert (abs(totals - true) <= intervals).mean() >= 0.9 and np.median(intervals) < 0.12
