@@ -11,6 +11,8 @@ from techno.errors import refuse, suggest
 from techno.outcome import Metric
 from techno.scenario.near import full_names
 
+_PLAIN = (1e-4, 1e12)  # sizes that are written without an exponent
+
 
 @cache
 def catalogue() -> tuple[Metric, ...]:
@@ -62,14 +64,18 @@ def format_number(value: float, stderr: float = 0.0, *, figures: int = 3) -> str
     The error is shown only if it is at least half of the last digit.
     """
     size = abs(value)
-    if not math.isfinite(size) or (size and not 1e-4 <= size < 1e12):
-        return f"{value:.{figures}g}" + (f" ± {stderr:.1g}" if stderr > 0.5 * 10.0 ** (1 - figures) * size else "")
+    if not math.isfinite(size):
+        return f"{value:g}"
     places = _places(size, figures) if size else 6
     if not 0.5 * 10.0**-places <= stderr < math.inf:
+        if size and not _PLAIN[0] <= size < _PLAIN[1]:
+            return f"{value:.{figures}g}"
         return f"{round(value, places):z,.{0 if value == round(value) else max(places, 0)}f}"
     # An error of 14 needs both its digits: 10 would understate it by a third.
     places = min(places, _places(stderr, 2 if f"{stderr:.1e}"[0] in "12" else 1))
     rounded = (round(value, places), max(round(stderr, places), 10.0**-places))
+    if size and not _PLAIN[0] <= max(size, stderr) < _PLAIN[1]:
+        return " ± ".join(f"{each:z.{figures}g}" for each in rounded)
     return " ± ".join(f"{each:z,.{max(places, 0)}f}" for each in rounded)
 
 

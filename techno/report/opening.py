@@ -43,7 +43,9 @@ class _Words:
         """With its range, or else with photon noise that is large enough to show."""
         found = self.ranges.get(name) if self.ranges else None
         if found and found.varies:
-            return f"{format_value(name, self.result[name])} ({format_range(name, found)})"
+            rounded = {f"{each:.2e}" for each in (self.result[name], found.p10, found.p90)}
+            if len(rounded) > 1 or found.absent_share:
+                return f"{format_value(name, self.result[name])} ({format_range(name, found)})"
         return format_value(name, self.result[name], self.result.stderr[name])
 
     def beside_silicon(self, name: str) -> str:

@@ -150,6 +150,22 @@ class Distribution:
     low: float
     high: float
     lost_partners: tuple[str, ...] = ()  # correlated with it in the scenario, and not in this study
+    outdated: bool = False  # whether the scenario's value has left the range that the scenario states for it
+
+    @classmethod
+    def stated(cls, number: Number, given: Uncertain) -> "Distribution":
+        """From the scenario's own table, which may be older than the value. The stated range still holds.
+
+        If the value cannot be the centre, the nearest end of the range is.
+        """
+        low, high = -math.inf if given.low is None else given.low, math.inf if given.high is None else given.high
+        if number.own is None or low <= number.own <= high:
+            return cls.of(number, given)
+        try:
+            made = cls.of(number, given)
+        except InputError:
+            made = cls.of(replace(number, own=min(max(number.own, low), high)), given)
+        return replace(made, number=number, outdated=True)
 
     @classmethod
     def of(cls, number: Number, given: Uncertain) -> "Distribution":
@@ -213,7 +229,18 @@ class Distribution:
             "range or distribution, and so draws them independently."
             for other in self.lost_partners
         ]
-        return lost + self._cut_off()
+        return lost + self._outdated() + self._cut_off()
+
+    def _outdated(self) -> list[str]:
+        if not self.outdated or self.number.own is None:
+            return []
+        stated = (("low", self.given.low), ("high", self.given.high))
+        ends = ", ".join(f"{name} = {end:g}" for name, end in stated if end is not None)
+        return [
+            f"{self.number.path} is {self.number.own:g}, outside the range stated for it ({ends}). The study keeps to "
+            "that range, so its figures are not for this design. Move low and high in "
+            f'[uncertain."{self.number.path}"] to hold the value.'
+        ]
 
     def _cut_off(self) -> list[str]:
         """Says so if the field's range, and not the stated ends, cuts off a notable share."""
@@ -256,7 +283,9 @@ def distributions(checks: Checks, scenario: Scenario, inputs: Inputs) -> list[Di
     for path, given in pairs:
         with checks.gathering():
             number = Number.at(scenario, path)
-            found[number.path] = Distribution.of(number, _uncertain(scenario, number.path, given))
+            table = _uncertain(scenario, number.path, given)
+            make = Distribution.stated if table == scenario.uncertain.get(number.path) else Distribution.of
+            found[number.path] = make(number, table)
     own = {path for path, each in found.items() if each.given == scenario.uncertain.get(path)}
     for path, each in found.items():
         stated = scenario.uncertain[path].partners if path in scenario.uncertain else {}

@@ -29,6 +29,7 @@ _NOISE_SAMPLES = 2
 _MOST_UNEXPLAINED = 0.05  # of the variance, beyond photon noise; it narrows a range by about half as much
 _MOST_UNRANKED = 0.5  # beyond this, no input is named
 _FEWEST_VALUES = 8  # to tell which input moves a metric
+_FEWEST_FOR_RANGE = 10  # with fewer values, none need lie beyond P10 or P90
 _MOST_NOISE = 0.25
 _MOST_NAMED = 3
 _COLUMNS = ["metric", "value", "p10", "p50", "p90", "driver", "driver_share", "absent_share", "method"]
@@ -203,7 +204,7 @@ def ranges(
 
     reader = _Reader(joint, runs, design.noisy, int(seed))
     found = {name: each for column, name in enumerate(names) if (each := reader.range(column, name, own))}
-    warnings = [line for each in drawn for line in each.warnings()] + _warnings(found, reader.too_noisy)
+    warnings = [line for each in drawn for line in each.warnings()] + _warnings(found, reader)
     rows = [(name, *(getattr(each, column) for column in _COLUMNS[1:])) for name, each in found.items()]
     figures = {f"ranges.{name}.p{p}": getattr(each, f"p{p}") for name, each in found.items() for p in _PERCENTILES}
     summary = _summary(found, len(drawn), single=len(names) == 1)
@@ -234,10 +235,13 @@ class _Reader:
         shares = qmc.Sobol(2 * len(joint.drawn), seed=np.random.default_rng(seed)).random(_POINTS)
         self.a, self.b = map(joint.draw, np.hsplit(shares, 2))
         self.too_noisy: list[str] = []
+        self.scarce: dict[str, int] = {}  # the metrics that few runs gave a value, and how many did
 
     def range(self, column: int, name: str, own: Result) -> Range | None:
         values, value = self.values[:, column], own.get(name)
         present = values[~np.isnan(values)]
+        if len(present) < _FEWEST_FOR_RANGE and (len(present) or value is not None):
+            self.scarce[name] = len(present)
         if not len(present):
             return None
         absent_share = 1 - len(present) / len(values)
@@ -271,9 +275,10 @@ class _Reader:
         """The emulator's values, and total indices by Jansen's estimator."""
         at_a, at_b, *crossed = emulator.crossed(self.a, self.b, [each.columns for each in self.factors], replicas=False)
         both = np.append(at_a, at_b)
-        variance = float((both / emulator.scale).var())
         drivers = []
         for factor, moved in zip(self.factors, crossed, strict=True):
+            # The variance of the same pairs, so that a long tail's few large values weigh alike above and below.
+            variance = float((np.append(at_a, moved) / emulator.scale).var())
             share = float((((moved - at_a) / emulator.scale) ** 2).mean()) / 2 / variance if variance else 0.0
             ranks = rankdata(observed) - (len(observed) + 1) / 2
             closest = max(factor.columns, key=lambda column: abs(ranks @ rankdata(self.rows[:, column])))
@@ -290,7 +295,7 @@ def _listed(words: list[str]) -> str:
     return "; ".join(words[:_MOST_NAMED]) + f"; and {len(words) - _MOST_NAMED} more" * (len(words) > _MOST_NAMED)
 
 
-def _warnings(found: dict[str, Range], too_noisy: list[str]) -> list[str]:
+def _warnings(found: dict[str, Range], reader: _Reader) -> list[str]:
     lines = []
     if outside := [
         f"{label(name)} is {format_value(name, each.value)}, against {format_range(name, each)}"
@@ -301,7 +306,15 @@ def _warnings(found: dict[str, Range], too_noisy: list[str]) -> list[str]:
             f"The scenario's own inputs are not typical of the ranges stated for them, so some of its figures lie "
             f"outside P10 to P90: {_listed(outside)}. Quote the range, or move the inputs toward its middle."
         )
-    if too_noisy:
+    runs = len(reader.rows)
+    if never := [label(name) for name, count in reader.scarce.items() if not count]:
+        lines.append(
+            f"Some figures have a value with the scenario's own inputs, but in none of {runs} uncertain cases, so "
+            f"they are not typical and have no range: {_listed(never)}."
+        )
+    if few := [f"{label(name)}, in {count} of {runs}" for name, count in reader.scarce.items() if count]:
+        lines.append(f"Some figures have a value in few of the runs, so their ranges are rough: {_listed(few)}.")
+    if too_noisy := reader.too_noisy:
         lines.append(
             "The uncertain inputs move some figures little more than photon noise does, so their ranges are rough: "
             f"{_listed([label(name) for name in too_noisy])}. Raise trace.photons to sharpen them."

@@ -123,6 +123,10 @@ def test_the_command_keeps_every_digit_in_json_and_rounds_for_people(capsys):
         (0, 0, "0"),
         (-0.001, 0.4, "0.0 ± 0.4"),
         (1.2345e-7, 1e-10, "1.23e-07"),
+        (1.234e-5, 4e-6, "1.2e-05 ± 4e-06"),
+        (5e-5, 0.3, "0.0 ± 0.3"),
+        (-1e-17, 0.04, "0.00 ± 0.04"),
+        (999.5, 0, "1,000"),
     ],
 )
 def test_numbers_are_rounded_to_what_is_known(value, error, shown):
@@ -145,3 +149,45 @@ def test_a_wide_range_has_two_figures_and_a_narrow_one_three():
 def test_the_opening_speaks_of_what_the_result_has(name, metrics, words):
     text = " ".join(verdict_lines(techno.evaluate(techno.load(name).replace({"trace.photons": 1000}), metrics)))
     assert all(each in text for each in words) and ("efficiency" in text) == (name == "silicon-module")
+
+
+PRICE, MEASURED, PER_WATT = "known.price_usd_per_unit", "known.pce", "cost.usd_per_w"
+
+
+def quoted(changes):
+    return techno.load("silicon-module").replace({MEASURED: 0.2, PRICE: 100, "uncertain": None}).replace(changes)
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [{}, {"distribution": "triangular"}, {"distribution": "normal", "sd": 10}, {"distribution": "normal", "sd": 200}],
+)
+def test_a_value_that_has_left_its_stated_range_gets_that_range_and_a_warning(shape):
+    """Closed form: cost per watt is the price over 400 W."""
+    edited = quoted({f"uncertain.{PRICE}": {"low": 80, "high": 120} | shape}).replace({PRICE: 400})
+    study = ranges(edited, PER_WATT, threads=1)
+    assert 0.2 < study[PER_WATT].p10 < study[PER_WATT].p90 < 0.3 and study[PER_WATT].outside
+    assert f"{PRICE} is 400, outside the range stated for it (low = 80, high = 120)" in study.warnings[0]
+    plan = techno.studies.roadmap(edited, PER_WATT, target=0.5, threads=1)
+    assert plan.metrics[f"roadmap.joint.{PRICE}"] == pytest.approx(200, rel=1e-3)
+
+
+def test_a_long_tailed_driver_has_a_steady_share():
+    """Closed form for a product: each factor's mean square over its squared mean gives the total index."""
+    inputs = {PRICE: {"distribution": "lognormal", "geometric_sd": 3}, MEASURED: (0.1, 0.25)}
+    price, inverse = math.exp(math.log(3) ** 2), 40 / (math.log(2.5) / 0.15) ** 2
+    for seed in (1, 2, 3):
+        found = ranges(quoted({}), PER_WATT, inputs=inputs, seed=seed, threads=1)[PER_WATT]
+        assert found.driver_share == pytest.approx((price - 1) * inverse / (price * inverse - 1), abs=0.04)
+
+
+@pytest.mark.parametrize(("prices", "said"), [((5000, 10_000), "in none of 64"), ((50, 10_000), "in few of the runs")])
+def test_a_payback_that_few_cases_have_is_warned_of(prices, said):
+    study = ranges(quoted({}), "finance.payback_years", inputs={PRICE: prices}, threads=1)
+    assert any(said in line for line in study.warnings)
+
+
+def test_a_range_that_rounds_to_its_value_is_not_repeated():
+    scenario = quoted({f"uncertain.{MEASURED}": {"low": 0.19999, "high": 0.20001}})
+    lines = verdict_lines(techno.evaluate(scenario, PCE), ranges(scenario, PCE, threads=1))
+    assert "Its measured efficiency is 20 %" in lines[0] and "(20" not in lines[0]
