@@ -55,7 +55,7 @@ def test_light_falls_evenly_on_a_polygon_and_only_there():
     bare = plate("polygon", DIAMOND, cell=cell, layer={"refractive_index": 1.0}, luminophores={})
     assert trace(bare).share("cell") == approx(0.25)
     places = collection_map(bare, bins=6)
-    assert len(places) == 12
+    assert len(places) == 24  # of 6 x 6 bins, a diamond fills 12 and halves 12
     assert trace(bare.replace({"light.angle_deg": 1e-3})).share("cell") == approx(0.25, rel=0.02)
 
 
