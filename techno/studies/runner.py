@@ -113,6 +113,7 @@ class Runner:
         self.optical: list[int] = []  # the columns seen to change the trace
         self._progress = options.get("progress")
         self._warnings: dict[str, tuple[int, str, int]] = {}  # kind -> first sample, its wording, count
+        self._varying: set[str] = set()  # the kinds whose figures differ between samples
         self._new_warnings: dict[str, str] = {}  # by kind: those that saved samples lack, and give when run again
         self._known: set[str] = set()  # kinds of warning that the user has been given already
         self._base = 0  # samples in earlier rounds
@@ -204,11 +205,13 @@ class Runner:
         for kind, warning in {_kind(warning): warning for warning in sample.warnings}.items():
             first, wording, count = self._warnings.get(kind, (self._base + index, warning, 0))
             self._warnings[kind] = (*min((first, wording), (self._base + index, warning)), count + 1)
+            if warning != wording:
+                self._varying.add(kind)
         self.done += 1
 
     def drop_warnings(self) -> None:
         """Warnings about the designs that a search passed on its way do not apply to its answer."""
-        self._warnings, self._unheeded = {}, self.done
+        self._warnings, self._varying, self._unheeded = {}, set(), self.done
 
     def pass_over(self, warnings: Iterable[str]) -> None:
         """Leave out warnings like these, which the scenario's own result gives."""
@@ -219,7 +222,9 @@ class Runner:
         unasked = {m.name for m in catalogue()} - {*self.job.metrics, *(axis.name for axis in self.job.axes)}
         heeded = self.done - self._unheeded
         return [
-            wording if count == heeded else f"In {count:,} of {heeded:,} samples, such as: {wording}"
+            wording + " (These figures are those of one sample.)" * (_kind(wording) in self._varying)
+            if count == heeded
+            else f"In {count:,} of {heeded:,} samples, such as: {wording}"
             for _, wording, count in sorted(self._warnings.values())
             if wording.partition(":")[0] not in unasked and _kind(wording) not in self._known
         ][:_MOST_WARNINGS]

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from itertools import combinations, islice
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import ndtri, stdtrit
 from scipy.stats import qmc
 
 from techno.spectra.spectrum import Array
@@ -21,13 +21,14 @@ _POINTS = 2**14  # in each of Saltelli's two matrices
 _PARTS = 8  # scrambled apart, so that their scatter gives the error of using only so many points
 _STEP_BACK = 0.01  # of the way beyond the runs, to find the slope at their edge
 _TAIL_MARGIN = 1.5  # a metric may also steepen beyond the runs; from trials on powers of a lognormal input
+_FIT_ERROR = float(stdtrit(REPLICAS - 1, 0.975)) / Z_95  # over the replicas' scatter, with Student's t for so few
 _MEAN_ERROR = 2.365 / Z_95 / math.sqrt(_PARTS)  # of their mean, over their scatter, with Student's t for so few
 
 
 def _estimate(parts: Array) -> Estimate:
     """A mean and its standard error, from a row for the fit and for each replica, and a column for each part."""
     means = parts.mean(axis=1)
-    return float(means[0]), math.hypot(means[1:].std(ddof=1), parts[0].std(ddof=1) * _MEAN_ERROR)
+    return float(means[0]), math.hypot(means[1:].std(ddof=1) * _FIT_ERROR, parts[0].std(ddof=1) * _MEAN_ERROR)
 
 
 def _part_means(values: Array) -> Array:

@@ -63,7 +63,7 @@ def test_intervals_cover_the_true_indices_and_are_narrow(monkeypatch, name):
         found.append([total for _, total in singles])
     totals, intervals = np.moveaxis(found, 2, 0)
     errors = abs(totals - np.divide(parts, sum(parts)))
-    assert (errors <= intervals).mean() >= 0.9 and errors.max() < 0.05 and np.median(intervals) < 0.04
+    assert (errors <= intervals).mean() >= 0.9 and errors.max() < 0.05 and np.median(intervals) < 0.05
 
 
 def test_runs_get_more_photons_if_noise_would_hide_the_inputs():

@@ -191,3 +191,11 @@ def test_a_range_that_rounds_to_its_value_is_not_repeated():
     scenario = quoted({f"uncertain.{MEASURED}": {"low": 0.19999, "high": 0.20001}})
     lines = verdict_lines(techno.evaluate(scenario, PCE), ranges(scenario, PCE, threads=1))
     assert "Its measured efficiency is 20 %" in lines[0] and "(20" not in lines[0]
+
+
+def test_a_warning_does_not_pass_off_one_sample_as_the_scenario():
+    """Invariant: a warning that quotes a drawn price says so."""
+    path, cost = "factory.materials.cells.price_usd", "factory.cost_usd_per_unit"
+    study = techno.studies.sobol(techno.load("window"), cost, inputs={path: (2000, 3000)}, samples=16, threads=1)
+    (line,) = (line for line in study.warnings if line.startswith(path))
+    assert line.endswith("(These figures are those of one sample.)")
