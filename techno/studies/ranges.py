@@ -57,8 +57,9 @@ class Range:
     absent_share
         The share of cases without a value, such as those that never pay back.
     method
-        "emulator", or "runs" where no emulator fits. The percentiles are then those of the runs themselves, and the
-        shares are of the variance of the metric's rank, with a case that has no value as the worst.
+        "emulator", or "runs" where no emulator fits. The percentiles are then those of the runs themselves. If not even
+        a rough one fits, the shares are of the variance of the metric's rank, with a case that has no value as the
+        worst.
 
     Examples
     --------
@@ -264,6 +265,9 @@ class _Reader:
                     sampled, drivers = self._sample(emulator, values)
                     p10, p50, p90 = np.percentile(sampled, _PERCENTILES).tolist()
                     return Range(p10, p50, p90, value, drivers)
+            elif _unexplained(emulator, values) <= _MOST_UNRANKED:
+                # Too rough for percentiles, but ranks would hide how large a jump is.
+                return replace(counted, drivers=self._sample(emulator, values)[1])
         worst = -math.inf if describe(name).better == "higher" else math.inf
         ranks = rankdata(np.where(np.isnan(values), worst, values)) - len(values) / 2
         emulator = fit_emulator(self.joint, self.rows, ranks)

@@ -199,3 +199,9 @@ def test_a_warning_does_not_pass_off_one_sample_as_the_scenario():
     study = techno.studies.sobol(techno.load("window"), cost, inputs={path: (2000, 3000)}, samples=16, threads=1)
     (line,) = (line for line in study.warnings if line.startswith(path))
     assert line.endswith("(These figures are those of one sample.)")
+
+
+def test_a_large_jump_in_few_cases_is_the_driver(monkeypatch):
+    """Closed form: the jump has a variance of 100 * 0.12 * 0.88, against 1/12."""
+    found = of(monkeypatch, lambda x, y, z: (y + 10 * (x > 0.88),))[F]
+    assert (found.driver, found.method) == (X, "runs") and found.driver_share > 0.85
