@@ -44,8 +44,8 @@ def _bears_on(line: str, topic: Topic) -> bool:
 def _range(name: str, spread: "Range | None") -> str:
     if spread is None or not spread.varies:
         return '<div class="t-range"></div>'
-    if catalogue.describe(name).unit == "USD" and abs(spread.value or 0) >= 1e6:  # as the card's figure is
-        spread = replace(spread, p10=spread.p10 / 1e6, p90=spread.p90 / 1e6)
+    if catalogue.describe(name).unit == "USD" and spread.value and abs(spread.value) >= 1e6:  # as the card's figure is
+        spread = replace(spread, value=spread.value / 1e6, p10=spread.p10 / 1e6, p90=spread.p90 / 1e6)
     ends = escape(catalogue.format_range(name, spread, unit=False))
     driver = f"<div>{escape(spread.driver_label)}</div>" * bool(spread.driver_label)
     hint = f"P10 to P90. It depends most on {spread.driver_label}." if driver else "P10 to P90"
@@ -77,7 +77,10 @@ def _footnote(result: Result, baseline: Result | None, ranges: "Mapping[str, Ran
     elif any(each.varies for each in ranges.values()):
         words.append("Ranges are P10 to P90, with the input that drives each.")
         if any(each.outside for each in ranges.values()):
-            words.append("A figure is outside when its inputs are far from the middle of their own ranges.")
+            words.append(
+                "A figure is outside when its inputs are far from the middle of their own ranges. A range's low and "
+                "high stay put when you edit the value; move them on the Sensitivity page."
+            )
     return " ".join(words)
 
 

@@ -143,7 +143,7 @@ def analyse(
         asked = [name for name in dict.fromkeys([*names, *_IN_SENTENCES]) if has(result, name)] or None
         try:
             ranges[result.scenario.name] = studies.ranges(result.scenario, asked, threads=threads, progress=progress)
-        except InputError as error:  # as when an edit has moved an input out of its stated range
+        except InputError as error:
             no_ranges[result.scenario.name] = (
                 f"It has no ranges. {wording.problem(error.problems[0], result.scenario)}."
             )

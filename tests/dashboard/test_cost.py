@@ -3,6 +3,7 @@
 import pytest
 
 import techno
+from techno.dashboard import headlines
 from tests.dashboard.helpers import card, errors, finish, opened, small, space, text, titles, unfolded
 
 
@@ -72,3 +73,12 @@ def test_an_adopted_break_even_meets_its_target():
     assert techno.evaluate(space(app).scenario, "factory.cost_usd_per_unit")[
         "factory.cost_usd_per_unit"
     ] == pytest.approx(1500)
+
+
+def test_a_figure_in_millions_is_not_called_outside_the_range_that_holds_it():
+    """The equipment's price is uniform about its own value, so the line's cost lies within its range."""
+    name, path = "factory.capex_usd", "factory.stages.dicing.equipment_usd"
+    scenario = small(uncertain=None)
+    scenario = scenario.replace({f"uncertain.{path}": {"low": scenario[path] / 2, "high": 1.5 * scenario[path]}})
+    spread = techno.studies.ranges(scenario, name, threads=1)[name]
+    assert spread.value > 1e6 and "outside" not in headlines._range(name, spread)

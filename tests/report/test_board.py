@@ -87,7 +87,9 @@ def test_the_best_design_leads_and_only_what_differs_follows():
 def test_what_cannot_be_worked_out_is_said_and_the_report_is_still_made():
     certain = report(PANEL.replace({"uncertain": None})).text["summary"]
     assert "No input has a range" in certain and "P10" not in certain
-    astray = PANEL.replace({"uncertain": {PCE: {"distribution": "normal", "sd": 0.001, "low": 0.2, "high": 0.3}}})
+    astray = PANEL.replace(
+        {"uncertain": {PCE: {"distribution": "normal", "mean": 0.1, "sd": 0.001, "low": 0.2, "high": 0.3}}}
+    )
     text = report(astray).text["summary"]
     assert "It has no ranges" in text and "could not be worked out" in text
     assert "This was not worked out" in Page(report_html([techno.evaluate(PANEL)], {})).text["summary"]
