@@ -43,11 +43,22 @@ def server(app):
 
 
 def type_in(grid, x, row, value):
-    """Into a cell of a grid, which is a canvas."""
+    """Into a cell of a grid, which is a canvas.
+
+    The grid drops a click that comes before it has drawn the pointer's move, and a double click that a busy browser
+    stretches. So each step waits for the grid's own state.
+    """
     expect(grid.locator("canvas").first).to_be_visible()
     with redrawn(grid.page):
-        grid.dblclick(position={"x": x, "y": 33 * (row + 1.5)})
-        grid.page.locator(".gdg-input").fill(value)
+        place = {"x": x, "y": 33 * (row + 1.5)}
+        grid.hover(position=place)
+        grid.page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+        grid.click(position=place, delay=300)
+        editor = grid.page.locator(".gdg-input")
+        expect(editor.or_(grid.locator(f'td[aria-selected="true"][id$="-{row}"]:focus')).first).to_be_attached()
+        if not editor.count():  # a click opens a cell only if it was selected already
+            grid.page.keyboard.press("Enter")
+        editor.fill(value)
         grid.page.keyboard.press("Enter")
 
 
