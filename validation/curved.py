@@ -54,8 +54,8 @@ def closed_forms(page: Page) -> dict[str, list[Check]]:
     absorbed, collected = page.run(thread, "optics.absorbed_share", _CELL)
     trapped = Figure(collected.value / absorbed.value, collected.stderr / absorbed.value)
     slit = [
-        page.one(cpc, _CELL, {"light.angle_deg": math.degrees(_IN_AIR) + by, "light.mask_mm": [0.01, 8, 15.98, 1e-5]})
-        for by in (-0.1, 0.1)
+        page.one(cpc, fate, {"light.angle_deg": math.degrees(_IN_AIR) + by, "light.mask_mm": [0.01, 8, 15.98, 1e-5]})
+        for fate, by in ((_CELL, -0.1), ("fate.front", 0.1))
     ]
     limit = (_INDEX / math.sin(_IN_AIR)) ** 2
     grey_rod = page.one(rod({"sheet": grey | {"absorption_per_cm": 5}}), "fate.matrix")
@@ -64,7 +64,7 @@ def closed_forms(page: Page) -> dict[str, list[Check]]:
         "Emission on a rod's axis": [_exact("Guided to the ends, 1 − 1/n", 1 - 1 / _INDEX, trapped)],
         "An empty, perfect cap": [_exact("On the cell", cap_share(8, 4.4, 1.4), page.one(empty_cap(), _CELL))],
         "CPC, 0.1° inside its acceptance angle": [_exact("Rays through the axis collected", 1, slit[0])],
-        "CPC, 0.1° outside it": [_exact("Rays through the axis collected", 0, slit[1])],
+        "CPC, 0.1° outside it": [_exact("Rays through the axis turned back", 1, slit[1])],
         "CPC, normal light": [_exact("Concentration, n² / sin² θ", limit, page.one(cpc, _CONCENTRATION), "")],
         "CPC, diffuse light": [
             _exact("Concentration, n²", _INDEX**2, page.one(cpc, _CONCENTRATION, {"light.diffuse_fraction": 1}), "")

@@ -114,7 +114,7 @@ def test_the_sun_lights_the_far_edge():
 )
 def test_a_years_current_is_that_of_light_traced_from_its_own_directions(cell, site):
     """Against 300 beams drawn from the year's sun, sky and ground, whose directions are worked out with vectors."""
-    scenario, rng = plate(cell, 200_000, **site), np.random.default_rng(0)
+    scenario, rng = plate(cell, 1_000_000, **site), np.random.default_rng(0)
     (face,) = faces(Site(**site))
     plane, (tilt, azimuth) = face.plane, np.radians([face.tilt_deg, face.azimuth_deg])
     normal = np.array([np.sin(tilt) * np.sin(azimuth), np.sin(tilt) * np.cos(azimuth), np.cos(tilt)])  # east, north, up

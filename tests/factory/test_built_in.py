@@ -14,7 +14,8 @@ def test_a_built_in_scenario_warns_only_of_projected_prices(name):
     scenario = techno.load(name)
     assert scenario.name == name and scenario.description and scenario.uncertain
     warnings = techno.evaluate(scenario.replace({"trace.photons": 20_000}), threads=1).warnings
-    assert [line.partition(":")[0] for line in warnings] == projected_prices(scenario)
+    shunted = ["cells.main"] * (name == "laminated-window")  # its yield rests on the built-in cell's shunt
+    assert [line.partition(":")[0] for line in warnings] == projected_prices(scenario) + shunted
     for path, spread in scenario.uncertain.items():
         assert spread.low <= find(scenario, path).value <= spread.high
 

@@ -57,7 +57,9 @@ def test_the_traced_mismatch_is_that_of_the_devices_eqe():
     """Invariant: two traces give what the equation gives for the EQE of a third."""
     nm = np.arange(280.0, 1301)
     lamp, reference = techno.Spectrum(nm, np.exp(-nm / 400)), techno.Spectrum([280, 1100, 1101], [0.9, 0.9, 0])
-    spectra = techno.evaluate(PLATE.replace({"trace.photons": 100_000}), "fate.back").table("spectra")
+    # Sunlight has too few photons in the ultraviolet, where the lamp is brightest, to give the EQE there.
+    evenly_lit = PLATE.replace({"trace.photons": 100_000, "light.spectrum": techno.Spectrum(nm, 1 / nm)})
+    spectra = techno.evaluate(evenly_lit, "fate.back").table("spectra")
     eqe = np.interp(nm, spectra["wavelength_nm"], spectra["eqe"])
     expected = spectral_mismatch(nm, lamp=lamp.values, device_eqe=eqe, reference_eqe=reference.at(nm))
     found = lamp_mismatch(PLATE.replace({"light.spectrum": lamp, "light.range_nm": [400, 500]}), reference)

@@ -36,7 +36,7 @@ def test_a_new_step_reaches_every_interface(tmp_path):
         assert done.returncode == 0, done.stderr
         return done.stdout.decode(errors="replace")
 
-    assert LABEL in techno("run a.toml --export a.xlsx")
+    assert LABEL in techno("run a.toml --details --export a.xlsx")
     assert json.loads(techno("run a.toml --json"))["metrics"][METRIC] == approx(4)
     assert METRIC in techno("list metrics")
     techno(f"sweep a.toml --output {METRIC} --vary known.pce=0.1,0.2 --export a.csv")
