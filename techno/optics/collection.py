@@ -28,7 +28,7 @@ def photons_reaching(trace: TraceResult, cell: str) -> tuple[int, float]:
     """How many traced photons a cell absorbed, and how many the exactly solved light on it would make."""
     chosen, plan = trace._chosen("cell", cell), trace._plan
     traced = int(trace._counts.totals[:, : chosen.size][:, chosen.ravel()].sum())
-    return traced, float(plan.settled_shares[chosen[0]].sum()) * trace.photons / plan.traced_share
+    return traced // plan.weight, float(plan.settled_shares[chosen[0]].sum()) * trace.photons / plan.traced_share
 
 
 def cut_off_share(trace: TraceResult) -> float:

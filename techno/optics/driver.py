@@ -60,6 +60,7 @@ class Run:
         self._scene, self._launch, self._key = scene, launch, key
         self._jobs = np.zeros((replicates, 5), layout.JOB)  # the first two of each row, padded likewise
         self._ray_photons = int(launch.beam["ray_photons"][0]) if launch else 0
+        self._stands_for = self._ray_photons or (int(launch.beam["bundled"][0]) if launch else 0) or 1
         self._lead = layout.RAYS if self._ray_photons else layout.PHOTONS
         self._jobs["step_limit"] = step_limit
         cells, emitters = len(scene.cells), len(scene.emitters)
@@ -85,7 +86,7 @@ class Run:
     @property
     def traced(self) -> Table:
         """The photons traced so far in each replicate."""
-        return np.asarray(self._jobs["next"][:, self._lead] * max(self._ray_photons, 1))
+        return np.asarray(self._jobs["next"][:, self._lead] * self._stands_for)
 
     def _work(self, first: int, end: int, tallies: Tallies, carry_on: Callable[[], bool]) -> None:
         assert self._launch is not None
@@ -109,7 +110,7 @@ class Run:
         if self._ray_photons:
             jobs["end"] = max(round(photons / (self._ray_photons * replicates)), 1)
         else:
-            jobs["end"] = (photons + np.arange(replicates)[::-1]) // replicates
+            jobs["end"] = (-(-photons // self._stands_for) + np.arange(replicates)[::-1]) // replicates
 
         def report() -> bool:
             if progress:

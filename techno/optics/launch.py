@@ -48,7 +48,7 @@ def _beam(lighting: Lighting, column_face: int) -> Table:
     if lighting.opening:
         opening = (layout.SPOT if lighting.opening.is_round else layout.MASK, *lighting.opening.box_mm)
     spread = lighting.azimuth_deg is None, lighting.diffuse_fraction
-    return np.array([(abs(sine), *along, *spread, column_face, *opening, 0.0, 0.0, 0, 0, 0)], layout.BEAM)
+    return np.array([(abs(sine), *along, *spread, column_face, *opening, 0.0, 0.0, 0, 0, 0, 0)], layout.BEAM)
 
 
 @lru_cache(maxsize=8)

@@ -15,6 +15,8 @@ from techno.scenario import Scenario
 _WIDEST_RIM = 0.05
 _RAY_PHOTONS = 16  # that one ray stands for
 _EMITTED_A_PHOTON = 3  # branches for each photon's worth of luminescence, which brings most of the noise
+_BUNDLES_A_PHOTON = 2  # likewise, when each is a bundle
+_BUNDLE_PHOTONS = 2  # that a bundle from a solved beam stands for, since it takes about that much longer
 _GRAZING_SINE = 0.99
 _MOST_COVER = 0.9  # of a face; the search for a place between denser cells is slow
 _FINEST_WEIGHT, _COARSEST_WEIGHT = 2**12, 16  # what one photon's worth of light counts for in the tallies
@@ -28,6 +30,7 @@ class Aim:
     choices: Choices
     share: float  # of the front face
     rim_mm: float
+    bundled: bool
 
 
 def _suits(scenario: Scenario, scene: Scene) -> bool:
@@ -36,6 +39,18 @@ def _suits(scenario: Scenario, scene: Scene) -> bool:
         return False
     small = {(cell.layout == "edge", cell.layer) for cell in scenario.cells.values() if cell.layout != "full"}
     return len(small) <= 1 and not len(scene.walls) and not scene.emitters["between_cells"].any()
+
+
+def _one_grid(scenario: Scenario, scene: Scene) -> bool:
+    """Whether photons can be bundled: the device is a flat rectangle, and alike in each tile of its only pattern."""
+    if not isinstance(scene.shape, layout.Rectangle) or scene.emitters["between_cells"].any():
+        return False
+    return [cell.layout for cell in scenario.cells.values() if cell.layout not in ("full", "edge")] == ["grid"]
+
+
+def _weight(most_a_replicate: int) -> int:
+    """Tallies by wavelength have 32 bits."""
+    return min(_FINEST_WEIGHT, 2**31 // (most_a_replicate + 2 * _RAY_PHOTONS))
 
 
 def _reach_mm(scene: Scene, lighting: Lighting) -> float:
@@ -77,7 +92,8 @@ def aim_of(scenario: Scenario, scene: Scene, lighting: Lighting) -> Aim | None:
     targets = _rim(rim_mm, *size_mm) if rim_mm else _cells(scene, *size_mm)
     shares = (targets["width"] * targets["count"]).prod(axis=1) / math.prod(size_mm)
     choices = make_choices(shares[None] if shares.any() else np.ones((1, 1)), 16)
-    return Aim(targets, choices, float(shares.sum()), rim_mm) if shares.sum() <= _MOST_COVER else None
+    aim = Aim(targets, choices, float(shares.sum()), rim_mm, _one_grid(scenario, scene))
+    return aim if aim.share <= _MOST_COVER else None
 
 
 def with_rays(planned: Plan, aim: Aim, lighting: Lighting, most_a_replicate: int) -> Plan:
@@ -86,14 +102,26 @@ def with_rays(planned: Plan, aim: Aim, lighting: Lighting, most_a_replicate: int
     all_round = lighting.diffuse_fraction == 1 or (lighting.azimuth_deg is None and lighting.diffuse_fraction == 0)
     if launch is None or launch.starts[0]["event"] != layout.ENTERS or not all_round or lighting.opening:
         return planned
-    # Tallies by wavelength have 32 bits.
-    weight = min(_FINEST_WEIGHT, 2**31 // (most_a_replicate + 2 * _RAY_PHOTONS))
+    weight = _weight(most_a_replicate)
     if weight < _COARSEST_WEIGHT:
         return planned
     # No branch weighs more than a photon.
     at_rim = math.ceil(weight * _RAY_PHOTONS * aim.share) if aim.rim_mm else weight
     beam = launch.beam.copy()
     beam["target_share"], beam["rim"], beam["ray_photons"], beam["weight"] = aim.share, aim.rim_mm, _RAY_PHOTONS, weight
-    beam["branch_weights"] = weight // _EMITTED_A_PHOTON, weight, at_rim
+    emitted = _BUNDLES_A_PHOTON if aim.bundled else _EMITTED_A_PHOTON
+    beam["branch_weights"], beam["bundled"] = (weight // emitted, weight, at_rim), aim.bundled
     launch = launch._replace(beam=beam, targets=aim.targets, target_choices=aim.choices)
     return replace(planned, launch=launch, weight=weight)
+
+
+def with_bundles(planned: Plan, scenario: Scenario, scene: Scene, most_a_replicate: int) -> Plan:
+    """The plan with bundles for its photons, if these start from a solved beam over one grid of cells."""
+    launch, weight = planned.launch, _weight(most_a_replicate)
+    if launch is None or launch.beam[0]["column_face"] < 0 or weight < _COARSEST_WEIGHT:
+        return planned
+    if not _one_grid(scenario, scene):
+        return planned
+    beam = launch.beam.copy()
+    beam["bundled"], beam["weight"] = _BUNDLE_PHOTONS, weight
+    return replace(planned, launch=launch._replace(beam=beam), weight=weight)

@@ -19,7 +19,7 @@ from techno.optics.guiding import guiding_warnings
 from techno.optics.kernel.layout import Scene, Table
 from techno.optics.launch import Lighting, plan
 from techno.optics.pieces import split, summed
-from techno.optics.rays import Aim, aim_of, with_rays
+from techno.optics.rays import Aim, aim_of, with_bundles, with_rays
 from techno.optics.result import TraceResult
 from techno.optics.scene import build_scene
 from techno.optics.source import Source, source
@@ -45,6 +45,8 @@ ANGLES_DEG = frozen_array([0, 30, 48, 61, 71, 79, 85])
 _PHOTON_SHARES = (0.06, 0.25, 0.25, 0.2, 0.1, 0.05, 0.03, 0.6)
 # Sun that falls straight on an edge or an upright cell grows from the first degree, which takes one more angle.
 _NEAR_NORMAL_DEG, _NEAR_NORMAL_SHARE = 14, 0.1
+# The normal beam also sizes the inverter. Cells that it does not fall on have only traced light for that.
+_UNLIT_NORMAL_SHARE = 0.3
 _CLOSE_ANGLES_DEG = np.linspace(0, 85, 29)  # 3° moves a beam by under a twentieth of the depth that it crosses
 # Up to this many photons, a trace of rays has fewer and larger replicates, which are stratified better.
 _FEW_RAYS = 200_000
@@ -152,9 +154,11 @@ def _warnings(request: _Request, result: TraceResult, error: float) -> Iterator[
 def _run(request: _Request, threads: int | None, progress: Progress | None) -> TraceResult:
     scenario, scene, target, shares = request.scenario, request.scene, request.relative_error, request.lighting.shares
     planned = plan(scenario, scene, request.lighting)
+    most = max(request.photons, scenario.trace.max_photons if target else 0) // request.replicates
     if request.aim:
-        most = max(request.photons, scenario.trace.max_photons if target else 0)
-        planned = with_rays(planned, request.aim, request.lighting, most // request.replicates)
+        planned = with_rays(planned, request.aim, request.lighting, most)
+    if (request.rated or request.aim) and request.photons >= 2 * request.replicates:
+        planned = with_bundles(planned, scenario, scene, most)
     run = Run(
         scene,
         planned.launch,
@@ -329,7 +333,10 @@ def _trace_angles(whole: Scenario, sun: Light, threads: int | None, progress: Pr
     scene, rows = scene_of(scenario, light), spectrum_rows(endings_of(scenario), rated=False)
     beam = lighting_of(scene, light.photons_per_m2_s, sun)
     aim = aim_of(scenario, scene, beam)
-    shares[0] *= 0.5 if aim else 1  # only its luminescence is traced, and rays trace little more
+    if any(cell.layout in ("edge", "upright") or cell.facing == "back" for cell in scenario.cells.values()):
+        shares[0] = _UNLIT_NORMAL_SHARE
+    elif aim:
+        shares[0] /= 2  # only its luminescence is traced, and rays trace little more
     cones = [replace(beam, angle_deg=angle, azimuth_deg=None) for angle in angles_deg[1:]]
     lightings, traces = [beam, *cones, replace(beam, diffuse_fraction=1.0)], []
     for stream, (lighting, share) in enumerate(zip(lightings, shares, strict=True), start=1):

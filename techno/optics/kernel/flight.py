@@ -10,9 +10,11 @@ from typing import Any
 import numpy as np
 
 from techno.jit import by_shape, inlined
+from techno.optics.kernel import bundles
 from techno.optics.kernel.layout import (
     BACK,
     BARE,
+    CELL_INACTIVE,
     COATING,
     COLLIDES,
     CUT_OFF,
@@ -92,7 +94,8 @@ def next_wall(scene: Scene, photon: Record, folds_x: bool, folds_y: bool) -> tup
     outline = scene.outline[0]
     if outline.edges == PERIODIC and len(scene.walls) == 0:
         return math.inf, 0, 0.0
-    edge_x, edge_y = outline.width * (photon.along_x > 0), outline.height * (photon.along_y > 0)
+    breadth = bundles.breadth(scene, photon)
+    edge_x, edge_y = (outline.width - breadth) * (photon.along_x > 0), (outline.height - breadth) * (photon.along_y > 0)
     to_x = math.inf if folds_x | (photon.along_x == 0) else (edge_x - photon.x) / photon.along_x
     to_y = math.inf if folds_y | (photon.along_y == 0) else (edge_y - photon.y) / photon.along_y
     return nearer_upright(scene, photon, min(to_x, to_y), int(to_y < to_x), edge_y if to_y < to_x else edge_x)
@@ -174,11 +177,14 @@ def _bounce(
     here, depth, steps = np.uint32(2 * photon.medium + photon.heading), photon.depth, photon.steps
     lowest, span = 2 * planned[0], np.uint32(2 * (planned[1] - planned[0]) + 1)
     u, product, cell, leg = uniform(photon), 1.0, NO_CELL, legs[here]
+    bundled_at = scene.outline[0].aim_face if photon.members else -1
     while True:
         if leg.patterned:
-            cell = cell_at(
-                scene, scene.faces[leg.face], photon.x + run * photon.along_x, photon.y + run * photon.along_y
-            )
+            x, y = photon.x + run * photon.along_x, photon.y + run * photon.along_y
+            if leg.face != bundled_at:
+                cell = cell_at(scene, scene.faces[leg.face], x, y)
+            elif not bundles.pass_grid(scene, photon, here & 1, x, y):
+                cell = bundles.grid_of(scene).cell
             if cell != NO_CELL:
                 break
         ahead = legs[leg.next]
@@ -191,7 +197,10 @@ def _bounce(
     photon.medium, photon.heading, photon.z, photon.depth, photon.steps = here >> 1, here & 1, here & 1, depth, steps
     if cell == NO_CELL:
         return _meet_face(scene, photon, leg, u / product), run
-    event = meet_cell(scene, photon, cell, photon.heading)
+    if leg.face == bundled_at:
+        event = FLYING if photon.light > 0 else CELL_INACTIVE + PLACE * cell
+    else:
+        event = meet_cell(scene, photon, cell, photon.heading)
     photon.heading ^= 1
     return event, run
 
@@ -211,7 +220,7 @@ def fly_in_stack(scene: Scene, photon: Record, legs: Table, step_limit: int, pat
             _plan_legs(scene, photon, legs, drawn)
             planned = min(planned[0], photon.medium), max(planned[1], photon.medium)
         if to_wall < 0:
-            folding = leg.guided & polished
+            folding = leg.guided & polished & (not photon.members)
             folds_x = folding & trapped_between_edges(scene, photon, 0)
             folds_y = folding & trapped_between_edges(scene, photon, 1)
             to_wall, axis, wall = next_wall(scene, photon, folds_x, folds_y)
@@ -242,7 +251,12 @@ def fly_in_stack(scene: Scene, photon: Record, legs: Table, step_limit: int, pat
         move(scene, photon, run + crossings * leg.run, folds_x, folds_y)
         run, to_wall = 0.0, -1.0
         note_point(path, photon, run)
-        event = COLLIDES if until_collision <= until_wall else meet_wall(scene, photon, axis, wall)
+        if until_collision <= until_wall:
+            event = COLLIDES
+        elif photon.members:
+            bundles.single_out(scene, photon)
+        else:
+            event = meet_wall(scene, photon, axis, wall)
     move(scene, photon, run, False, False)
     return event
 

@@ -66,16 +66,17 @@ START = _record(event="i2", emitter="i2", medium="i2", heading="i2", column="i2"
 # Its `opening` is the rectangle at (x, y), or the spot inside that rectangle. Rays have targets, which take
 # `target_share` of the light: the cells of a pattern, or else all that lies within `rim` of an edge. A ray
 # stands for `ray_photons`, each of which counts `weight` in the tallies, and each kind of branch has its own weight.
+# Photons are `bundled` over a grid of cells. Without rays, each then stands for that many, of `weight` each.
 BEAM = _record(
     sine="f8", along_x="f8", along_y="f8", cone="i8", diffuse_fraction="f8", column_face="i8",
     opening="i8", x="f8", y="f8", width="f8", height="f8",
-    target_share="f8", rim="f8", ray_photons="i8", weight="i8", branch_weights=("i8", (3,)),
+    target_share="f8", rim="f8", ray_photons="i8", weight="i8", branch_weights=("i8", (3,)), bundled="i8",
 )  # fmt: skip
 # Along one axis of a target. The last of `count` may be a part of one.
 STRIPES = _record(start="f8", width="f8", period="f8", count="f8")
 # A photon that a ray gives off, with its own stratified numbers.
 BRANCH = _record(
-    x="f8", y="f8", z="f8", beta="f8", along_x="f8", along_y="f8", stream="u8", weight="i8",
+    x="f8", y="f8", z="f8", beta="f8", along_x="f8", along_y="f8", stream="u8", weight="i8", members="u8",
     point=("u4", (DIMENSIONS,)),
     event="i2", emitter="i2", medium="i2", heading="u1", p_polarised="u1", wavelength_index="u2",
 )  # fmt: skip
@@ -85,6 +86,7 @@ RAY_LAYER = _record(depth="f8", run="f8", survives="f8", per_coefficient="f8", r
 RAY = _record(
     x="f8", y="f8", offset="f8", z="f8", beta="f8", u_rounding="f8", depth="f8", run="f8",
     key="u8", stream="u8", left="i8", emitter="i8", point=("u4", (DIMENSIONS,)),
+    members="u8", bundle_x="f8", bundle_y="f8",  # of its branches' bundles, if they have any
     # By kind of branch: what each weighs, how many there have been, and the light that is owed toward the next.
     weights=("i8", (3,)), branched=("i8", (3,)), owed=("f8", (3,)),
     replicate="u4", row="u4", medium="u4", wavelength_index="u4", p_polarised="u4", near_edge="u4",
@@ -100,6 +102,9 @@ PHOTON = _record(
     u_polar="f8", u_azimuth="f8", u_wavelength="f8", u_depth="f8",
     u_collision="f8", second_polar="f8", second_depth="f8", second_wavelength="f8", second="u4",  # likewise
     reserved="u8",  # where in the stream the next four of them lie, or 0 while they are the Sobol point's
+    # What it counts for in the tallies. In a bundle's flight, `light` is what is left of that, and cells have taken
+    # the rest, of which their active area has `collected` a part.
+    weight="i8", members="u8", light="f8", collected="f8",
     stream="u8", steps="i8", emissions="i8", emitter="i8",
     medium="u4", wavelength_index="u4", heading="u4", p_polarised="u4", scattered="u4",
 )  # fmt: skip

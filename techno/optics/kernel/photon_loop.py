@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from techno.jit import by_shape, compiled_in_place, inlined
-from techno.optics.kernel import streams
+from techno.optics.kernel import bundles, streams
 from techno.optics.kernel.directions import around, diffuse, emit, scatter
 from techno.optics.kernel.flight import fly, note_point
 from techno.optics.kernel.layout import (
@@ -14,6 +14,7 @@ from techno.optics.kernel.layout import (
     BACK_SCATTERED,
     BAND,
     CELL,
+    CELL_INACTIVE,
     COATING,
     COLLIDES,
     CUT_OFF,
@@ -146,7 +147,7 @@ def _take_branch(branch: Record, photon: Record, sobol: Table) -> int:
     for dimension in range(DIMENSIONS):
         sobol[dimension] = branch.point[dimension]
     _renew(photon, sobol)
-    photon.stream, photon.second = branch.stream, 0
+    photon.stream, photon.second, photon.weight, photon.members = branch.stream, 0, branch.weight, branch.members
     photon.x, photon.y, photon.along_x, photon.along_y = branch.x, branch.y, branch.along_x, branch.along_y
     photon.z, photon.beta, photon.medium, photon.heading = branch.z, branch.beta, branch.medium, branch.heading
     photon.wavelength_index, photon.emitter = branch.wavelength_index, branch.emitter
@@ -174,8 +175,14 @@ def _begin(scene: Scene, launch: Launch, job: Record, photon: Record, sobol: Tab
     photon.second_wavelength = to_unit(sobol[streams.SECOND_WAVELENGTH])
     photon.beta, photon.along_x, photon.along_y = beam.sine, beam.along_x, beam.along_y
     _place(scene, photon, beam, start.column, sobol)
+    photon.weight, photon.members = 1, bundles.SINGLE
     if start.event == ENTERS:
         return enter(scene, photon, beam, sobol)
+    if beam.bundled:
+        photon.weight = beam.weight * beam.bundled
+        members, x, y, tile_clearance = bundles.gather(scene, photon.x, photon.y, start.column != NO_CELL)
+        if tile_clearance >= 0:
+            photon.members, photon.x, photon.y = members, x, y
     through = 1.0
     if start.event != DIFFUSES_AT_FACE:
         medium = scene.media[photon.wavelength_index, photon.medium]
@@ -208,7 +215,7 @@ def _collide(scene: Scene, photon: Record) -> int:
 
 
 @inlined
-def _turn(scene: Scene, photon: Record, event: int, stokes_uev: Table, weight: int) -> None:
+def _turn(scene: Scene, photon: Record, event: int, stokes_uev: Table) -> None:
     """Start a new flight, with a new direction, polarisation and free path."""
     if photon.reserved:
         photon.u_polar, photon.u_azimuth = streams.uniforms_at(photon.reserved, 1)
@@ -219,7 +226,8 @@ def _turn(scene: Scene, photon: Record, event: int, stokes_uev: Table, weight: i
     if event == EMITS:
         absorbed_uev = scene.energy_uev[photon.wavelength_index]
         emit(scene, photon)
-        stokes_uev[np.uint32(photon.emitter)] += weight * (absorbed_uev - scene.energy_uev[photon.wavelength_index])
+        lost_uev = absorbed_uev - scene.energy_uev[photon.wavelength_index]
+        stokes_uev[np.uint32(photon.emitter)] += photon.weight * lost_uev
     elif event == SCATTERS:
         scatter(scene, photon)
     else:
@@ -228,20 +236,6 @@ def _turn(scene: Scene, photon: Record, event: int, stokes_uev: Table, weight: i
     photon.depth = -math.log(photon.u_depth)
     photon.p_polarised = uniform(photon) < 0.5
     photon.reserved = streams.skip(photon, 2)
-
-
-@inlined
-def _live(
-    scene: Scene, photon: Record, event: int, legs: Table, step_limit: int, stokes_uev: Table, weight: int, path: Table
-) -> int:
-    """Follow the photon from its first event to its end."""
-    while event < 0:
-        if event != FLYING:
-            _turn(scene, photon, event, stokes_uev, weight)
-        event = fly(scene, photon, legs, step_limit, path)
-        if event == COLLIDES:
-            event = _collide(scene, photon)
-    return BACK_SCATTERED if event == BACK and photon.scattered and not photon.emissions else event
 
 
 @inlined
@@ -255,9 +249,9 @@ def _count(
     if tallies.spectrum_rows[ending] >= 0:
         tallies.spectra[replicate, np.uint32(tallies.spectrum_rows[ending]), final] += weight
     if len(tallies.by_incident):
-        tallies.by_incident[ending, incident] += 1
+        tallies.by_incident[ending, incident] += weight
         if photon.emissions:
-            tallies.emitted_uev[row, incident] += scene.energy_uev[final]
+            tallies.emitted_uev[row, incident] += weight * scene.energy_uev[final]
 
 
 @inlined
@@ -267,10 +261,39 @@ def _count_arrival(
     if photon.emissions:
         tallies.emissions[replicate, cell, min(photon.emissions, MOST_EMISSIONS)] += weight
         if len(tallies.by_incident):
-            tallies.pumped_at[cell, photon.emitter, incident] += 1
-            tallies.emitted_at[cell, photon.emitter, photon.wavelength_index] += 1
+            tallies.pumped_at[cell, photon.emitter, incident] += weight
+            tallies.emitted_at[cell, photon.emitter, photon.wavelength_index] += weight
     if len(tallies.by_direction):
         tallies.by_direction[replicate, cell, sector, photon.wavelength_index // BAND] += weight
+
+
+@inlined
+def _live(
+    scene: Scene, tallies: Tallies, replicate: int, job: Record, photon: Record, event: int, legs: Table, sector: int
+) -> int:
+    """Follow the photon from its first event to its end, and tally it."""
+    incident = photon.wavelength_index
+    while event < 0:
+        if event != FLYING:
+            _turn(scene, photon, event, tallies.stokes_uev[replicate])
+        photon.light, photon.collected = photon.weight, 0.0
+        event = fly(scene, photon, legs, job.step_limit, tallies.path)
+        if photon.light < photon.weight:
+            # What a grid has taken from a bundle, rounded up or down at random.
+            cell, u = bundles.grid_of(scene).cell, uniform(photon)
+            taken = int(photon.weight - photon.light + u)
+            collected = min(int(photon.collected + u), taken)
+            _count(scene, tallies, replicate, photon, CELL + PLACE * cell, incident, collected)
+            _count_arrival(tallies, replicate, photon, cell, incident, sector, collected)
+            _count(scene, tallies, replicate, photon, CELL_INACTIVE + PLACE * cell, incident, taken - collected)
+            photon.weight -= taken
+        if event == COLLIDES:
+            event = _collide(scene, photon)
+    ended = np.uint32(BACK_SCATTERED if event == BACK and photon.scattered and not photon.emissions else event)
+    _count(scene, tallies, replicate, photon, int(ended), incident, photon.weight)
+    if ended % PLACE == CELL:
+        _count_arrival(tallies, replicate, photon, int(ended // PLACE), incident, sector, photon.weight)
+    return int(ended)
 
 
 @inlined
@@ -305,32 +328,25 @@ def run_jobs(
     tallies: Tallies,
 ) -> bool:
     """Work on the replicates from `first` up to `end` for a short while, and say whether they are finished."""
-    photon, steps, weight = _new_photon(), 0, 1
+    photon, steps = _new_photon(), 0
     for replicate in range(first, end):
         job, replicate_key = jobs[replicate, PHOTONS], substream(key, replicate)
-        stokes_uev = tallies.stokes_uev[replicate]
         sobol_seek(sobol, replicate_key, job.next)
         while job.next < job.end:
             if steps > STEPS_PER_CALL:
                 return False
             if branches.size:
                 branch = branches[replicate - first, job.next & (branches.shape[1] - 1)]
-                event, weight = _take_branch(branch, photon, sobol), branch.weight
+                event = _take_branch(branch, photon, sobol)
             else:
                 photon.stream = substream(replicate_key, job.next)
                 event = _begin(scene, launch, job, photon, sobol)
-            incident, x, y = photon.wavelength_index, photon.x, photon.y
+            x, y, sector = photon.x, photon.y, int(to_unit(sobol[streams.SKY_AZIMUTH]) * SECTORS)
             note_point(tallies.path, photon, 0.0)
-            ended = np.uint32(_live(scene, photon, event, legs, job.step_limit, stokes_uev, weight, tallies.path))
-            _count(scene, tallies, replicate, photon, int(ended), incident, weight)
-            if ended % PLACE == CELL:
-                sector = int(to_unit(sobol[streams.SKY_AZIMUTH]) * SECTORS)
-                _count_arrival(tallies, replicate, photon, int(ended // PLACE), incident, sector, weight)
+            ended = _live(scene, tallies, replicate, job, photon, event, legs, sector)
             if tallies.journeys.size:
-                _note_journey(
-                    tallies.journeys[replicate, job.next % tallies.journeys.shape[1]], photon, int(ended), x, y
-                )
-            _learn(job, photon, int(ended))
+                _note_journey(tallies.journeys[replicate, job.next % tallies.journeys.shape[1]], photon, ended, x, y)
+            _learn(job, photon, ended)
             sobol_advance(sobol, job.next)
             job.next += 1
             steps += photon.steps + 1

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from techno.jit import compiled_in_place, inlined
-from techno.optics.kernel import streams
+from techno.optics.kernel import bundles, streams
 from techno.optics.kernel.directions import around
 from techno.optics.kernel.layout import (
     AT_RIM,
@@ -105,10 +105,11 @@ def _branch(
             through = collision_depth(ray.depth, to_unit(branch.point[streams.FIRST_DEPTH]))
         branch.along_x, branch.along_y = around(scene.circle, to_unit(branch.point[streams.SKY_AZIMUTH]))
         offset = ray.offset + through * ray.run
-        branch.x, branch.y, branch.z = ray.x + offset * branch.along_x, ray.y + offset * branch.along_y, ray.z + through
+        x, y = (ray.bundle_x, ray.bundle_y) if ray.members else (ray.x, ray.y)
+        branch.x, branch.y, branch.z = x + offset * branch.along_x, y + offset * branch.along_y, ray.z + through
         branch.beta, branch.wavelength_index, branch.p_polarised = ray.beta, ray.wavelength_index, ray.p_polarised
         branch.event, branch.emitter, branch.medium, branch.heading = event, ray.emitter, ray.medium, heading
-        branch.stream, branch.weight = substream(ray.key, 3 * number + kind), weight
+        branch.stream, branch.weight, branch.members = substream(ray.key, 3 * number + kind), weight, ray.members
 
 
 @inlined
@@ -179,12 +180,15 @@ def _follow(
     above: float,
     share: float,
     at_edge: int,
+    tile_clearance: float,
 ) -> None:
     """From the front face, which is `above` before (ray.x, ray.y) along the azimuth, to the back or to an edge."""
     outline = scene.outline[0]
     clearance = _clearance(outline, ray.x, ray.y)
     along_x, along_y = around(scene.circle, to_unit(ray.point[streams.RAY_AZIMUTH]))
     ray.medium, ray.offset, ray.near_edge = 0, -above, above > clearance
+    if above > tile_clearance:  # the rays through one tile must all fare alike to be bundled
+        ray.members = bundles.SINGLE
     if ray.near_edge:
         # A ray that would have entered beside the device stands for one that enters at the opposite edge.
         ray.x -= outline.width * np.floor((ray.x - above * along_x) / outline.width)
@@ -201,6 +205,8 @@ def _follow(
         ray.depth, ray.run = layer.depth, layer.run
         reach = ray.offset + ray.run
         ray.near_edge |= reach > clearance
+        if reach > tile_clearance:
+            ray.members = bundles.SINGLE
         if ray.near_edge and _off(outline, ray.x + reach * along_x, ray.y + reach * along_y):
             _branch(scene, jobs, branches, ray, at_edge, FLYING, DOWN, share)
             return
@@ -289,7 +295,12 @@ def send_rays(
                 _place(scene, launch, ray, on_target > 0, sobol)
                 share = beam.weight * beam.ray_photons * (beam.target_share if on_target else 1 - beam.target_share)
                 at_edge = AT_RIM if on_target and beam.rim > 0 else REDIRECTED
-                _follow(scene, tallies, jobs, branches, ray, layers, above, share, at_edge)
+                tile_clearance = -1.0
+                if beam.bundled:
+                    ray.members, ray.bundle_x, ray.bundle_y, tile_clearance = bundles.gather(
+                        scene, ray.x, ray.y, on_target > 0
+                    )
+                _follow(scene, tallies, jobs, branches, ray, layers, above, share, at_edge, tile_clearance)
             # What is left is the front face's reflection, and rounding that is zero on average.
             _tally(scene, tallies, ray, FRONT, ray.left)
             sobol_advance(sobol, job.next)
