@@ -8,7 +8,8 @@ import numpy as np
 from techno.jit import for_shape, inlined
 from techno.optics.kernel.flight import move, nearer_upright, next_wall, trapped_between_edges
 from techno.optics.kernel.layout import DIFFUSES_AT_EDGE, FLYING, NO_CELL, Record, Scene, Table
-from techno.optics.kernel.photon_loop import inside
+from techno.optics.kernel.photon_loop import keep_on_device
+from techno.optics.kernel.streams import two_uniforms
 from techno.optics.kernel.surfaces import in_polygon, meet_side, meet_wall, upright_cell
 
 RIM = 2  # in place of a wall's axis; its position is then the number of the polygon's side
@@ -33,12 +34,27 @@ def _chord(scene: Scene, photon: Record) -> tuple[float, float, float]:
     return x * photon.along_x + y * photon.along_y, offset, math.sqrt(max(radius * radius - offset * offset, 1e-18))
 
 
-@for_shape(Outlined, inside)
-def inside_rim(scene: Scene, x: float, y: float) -> bool:
+@inlined
+def _inside(scene: Scene, x: float, y: float) -> bool:
     radius, corners = scene.shape.radius, scene.shape.corners
     if len(corners):
         return in_polygon(corners, 0, len(corners), x, y)
     return bool((x - radius) ** 2 + (y - radius) ** 2 < radius * radius)
+
+
+@for_shape(Outlined, keep_on_device)
+def keep_within_rim(scene: Scene, photon: Record) -> None:
+    """New places are drawn from the shape's own bounds, as a polygon far from the origin fills little of its frame."""
+    outline, corners = scene.outline[0], scene.shape.corners
+    while not _inside(scene, photon.x, photon.y):
+        left, right, bottom, top = 0.0, outline.width, 0.0, outline.height
+        if len(corners):
+            left, right, bottom, top = right, left, top, bottom
+        for corner in range(len(corners)):
+            x, y = corners[corner, 0], corners[corner, 1]
+            left, right, bottom, top = min(left, x), max(right, x), min(bottom, y), max(top, y)
+        u_x, u_y = two_uniforms(photon)
+        photon.x, photon.y = left + u_x * (right - left), bottom + u_y * (top - bottom)
 
 
 @for_shape(Outlined, trapped_between_edges)

@@ -53,9 +53,8 @@ _new_photon = on_stack(PHOTON)
 
 
 @by_shape
-def inside(scene: Scene, x: float, y: float) -> bool:
-    """Whether a point of the box round the device is on the device."""
-    return True
+def keep_on_device(scene: Scene, photon: Record) -> None:
+    """A photon that was placed in the frame but off the device is placed again, anywhere on it."""
 
 
 @inlined
@@ -79,15 +78,16 @@ def _place(scene: Scene, photon: Record, beam: Record, column: int, sobol: Table
     if (outline.tiles_x == 1) & (outline.tiles_y == 1) & (beam.column_face < 0):
         streams.skip(photon, 1)
         photon.x, photon.y = u_x * outline.tile_x, u_y * outline.tile_y
-        if inside(scene, photon.x, photon.y):
-            return
+        keep_on_device(scene, photon)
+        return
     while True:
         which_x, which_y = two_uniforms(photon)
         photon.x = (int(which_x * outline.tiles_x) + u_x) * outline.tile_x
         photon.y = (int(which_y * outline.tiles_y) + u_y) * outline.tile_y
+        keep_on_device(scene, photon)
         covered = column if beam.column_face < 0 else cell_at(scene, scene.faces[beam.column_face], photon.x, photon.y)
         within = (photon.x < outline.span_x) & (photon.y < outline.span_y)
-        if (covered == column) & within and inside(scene, photon.x, photon.y):
+        if (covered == column) & within:
             return
         u_x, u_y = two_uniforms(photon)
 
