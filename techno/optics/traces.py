@@ -333,7 +333,7 @@ def _trace_angles(whole: Scenario, sun: Light, threads: int | None, progress: Pr
     scene, rows = scene_of(scenario, light), spectrum_rows(endings_of(scenario), rated=False)
     beam = lighting_of(scene, light.photons_per_m2_s, sun)
     aim = aim_of(scenario, scene, beam)
-    if any(cell.layout in ("edge", "upright") or cell.facing == "back" for cell in scenario.cells.values()):
+    if aim and any(cell.layout == "edge" or cell.facing == "back" for cell in scenario.cells.values()):
         shares[0] = _UNLIT_NORMAL_SHARE
     elif aim:
         shares[0] /= 2  # only its luminescence is traced, and rays trace little more
