@@ -82,7 +82,7 @@ def single_out(scene: Scene, photon: Record) -> None:
 
 
 @inlined
-def pass_grid(scene: Scene, photon: Record, heading: int, x: float, y: float) -> bool:
+def pass_grid(scene: Scene, photon: Record, heading: Any, x: float, y: float) -> bool:
     """Give the cells their share of the light, and say whether the rest goes on past them.
 
     If not, it is all reflected, or none is left. Those that are reflected and those that miss would part ways, so one
