@@ -53,6 +53,7 @@ _FEW_RAYS = 200_000
 _MOST_VIEW_PHOTONS = 2_000_000
 _NOTABLE_CUT_OFF = 1e-5  # of the light; less is within the error of any practical trace
 _FEW_PHOTONS = 30  # below this a count's scatter says little about its error
+_FEW_FOR_SIZING = 50  # photons, whose count is known to 14%
 
 _traces: Cache[Any] = Cache(48)
 _scenes: Cache[Scene] = Cache(8)
@@ -130,6 +131,10 @@ def _relative_error(scenario: Scenario, result: TraceResult) -> float:
     return float((result.stderr(partial(_watched, scenario)) / np.maximum(mean, 1e-300)).max())
 
 
+def _more_photons(scenario: Scenario) -> Remedy:
+    return Remedy("Trace ten times the photons", {"trace.photons": 10 * scenario.trace.photons})
+
+
 def _warnings(request: _Request, result: TraceResult, error: float) -> Iterator[str]:
     if cut_off_share(result) > _NOTABLE_CUT_OFF:
         yield (
@@ -147,7 +152,7 @@ def _warnings(request: _Request, result: TraceResult, error: float) -> Iterator[
         if max(arrived, solved) < _FEW_PHOTONS:
             yield InputWarning(
                 f"Only {arrived} photons reached cells.{name}, too few to trust it or its error. Raise trace.photons.",
-                remedies=[Remedy("Trace ten times the photons", {"trace.photons": 10 * scenario.trace.photons})],
+                remedies=[_more_photons(scenario)],
             )
 
 
@@ -316,6 +321,21 @@ def _shadows_sweep(scenario: Scenario) -> bool:
     return min(sizes_mm) < 0.5 * sum(layer.thickness_mm for layer in scenario.layers.values())
 
 
+def _checked_for_sizing(scenario: Scenario, normal: TraceResult) -> TraceResult:
+    """The normal beam sizes the inverter. One that noise makes too small loses more than one too large gains."""
+    if not normal.replicates:
+        return normal
+    arrived, solved = np.sum([photons_reaching(normal, name) for name in scenario.cells], axis=0)
+    if not 0 < arrived + solved < _FEW_FOR_SIZING:
+        return normal
+    warning = InputWarning(
+        "Few photons reached the cells in the trace that sizes the inverter, so the yield is likely to be a few per "
+        "cent too low, or more. Raise trace.photons.",
+        remedies=[_more_photons(scenario)],
+    )
+    return replace(normal, warnings=(*normal.warnings, warning))
+
+
 def _trace_angles(whole: Scenario, sun: Light, threads: int | None, progress: Progress | None) -> AngularTraces:
     scenario = split(whole)
     found, angles_deg, shares = symmetry(scenario), ANGLES_DEG.tolist(), list(_PHOTON_SHARES)
@@ -349,6 +369,7 @@ def _trace_angles(whole: Scenario, sun: Light, threads: int | None, progress: Pr
         if aim and not target and REPLICATES <= photons <= _FEW_RAYS:
             request = replace(request, replicates=16 if lighting.diffuse_fraction else 8)
         traces.append(on_site_plane(scenario, lighting, _run(request, threads, progress)))
+    traces[0] = _checked_for_sizing(scenario, traces[0])
     return AngularTraces(sun, found, frozen_array(angles_deg), tuple(traces), images(whole))
 
 

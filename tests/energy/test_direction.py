@@ -197,3 +197,9 @@ def test_the_moving_shadows_of_fine_strips_do_not_alias():
     shift_mm = 3 * np.tan(np.arcsin(np.sin(np.radians(face.angle_deg)) / 1.5)) * np.sin(np.radians(face.heading_deg))
     lit = 2 * abs(shift_mm - shift_mm.round())
     assert rear.sum() == pytest.approx(front @ lit, rel=0.06)
+
+
+def test_too_few_photons_to_size_the_inverter_are_a_warning():
+    """Invariant: clipping is concave, so noise in the inverter's size lowers the mean yield."""
+    few, many = (techno.evaluate(plate(edge("left"), count, dc_ac_ratio=1.2), YEARLY) for count in (2000, 60_000))
+    assert any("sizes the inverter" in line for line in few.warnings) and not many.warnings

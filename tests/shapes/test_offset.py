@@ -42,3 +42,9 @@ def test_a_profile_spans_the_exit_of_a_cpc():
     """Closed form: a whole CPC's exit is sin θ times as wide as its rim."""
     whole = CPC.replace({"layers.fill.thickness_mm": 12 * 3**0.5})
     assert arrival_profile(whole, bins=2)["width_mm"].tolist() == pytest.approx([8, 8])
+
+
+def test_a_distant_polygon_is_traced_as_one_at_the_origin():
+    """Invariant. It fills a millionth of its frame, so photons cannot be placed by rejection from that."""
+    near, far = (techno.evaluate(box_at(mm), "fate.cell")["fate.cell"] for mm in (0, 50_000))
+    assert far == pytest.approx(near, rel=0.05)
