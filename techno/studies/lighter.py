@@ -14,8 +14,7 @@ from techno.studies.job import Axis, Job
 from techno.studies.joint import Joint
 
 MOST_RUNS = 4096
-_SAVING = 10
-_FEWEST_PHOTONS = 20_000  # below this, the work around a trace costs more than the trace
+_USUAL_PHOTONS = 200_000  # the saving is taken from at least this many, since a short trace has little to save
 _SEEDS = 10**15
 
 
@@ -38,15 +37,15 @@ class Design:
         job = Job.of(scenario, (each.number.axis for each in joint.drawn), metrics)
         return cls(job, joint, qmc.Sobol(len(job.axes), seed=np.random.default_rng(seed)).random(MOST_RUNS), seed)
 
-    def lightened(self) -> "Design":
-        """With a seed for each run and a tenth of the photons, unless one trace serves all the runs."""
+    def lightened(self, saving: int) -> "Design":
+        """With a seed for each run and `saving` times fewer photons, unless one trace serves all the runs."""
         job, size = self.job, self.job.scenario.trace
         traced = next(optical_columns(job, self.rows(0, 32)), None) is not None
         if not traced or any(axis.name.startswith("trace.") for axis in job.axes):
             return self
         more = [Axis("trace.seed", whole=True), Axis("trace.photons", whole=True)]
         more += [Axis("trace.relative_error")] * bool(size.relative_error)
-        photons = min(max(size.photons // _SAVING, _FEWEST_PHOTONS), size.photons)
+        photons = min(max(size.photons, _USUAL_PHOTONS) // saving, size.photons)
         return replace(self, job=replace(job, axes=(*job.axes, *more)), photons=photons)
 
     def brighter(self, times: float) -> "Design":

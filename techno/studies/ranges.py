@@ -26,6 +26,7 @@ from techno.studies.runner import Options, Runner, Runs, with_options
 _PERCENTILES = (10, 50, 90)
 _POINTS = 2**12  # at which an emulator is sampled
 _NOISE_SAMPLES = 2
+_SAVING = 10
 _MOST_UNEXPLAINED = 0.05  # of the variance, beyond photon noise; it narrows a range by about half as much
 _MOST_UNRANKED = 0.5  # beyond this, no input is named
 _FEWEST_VALUES = 8  # to tell which input moves a metric
@@ -197,7 +198,7 @@ def ranges(
     )
     names = asked or tuple(name for name in (*own, *own.absent) if describe(name).headline) or tuple(own)
     joint = Joint(drawn)
-    design = Design.plain(scenario, joint, names, int(seed)).lightened()
+    design = Design.plain(scenario, joint, names, int(seed)).lightened(_SAVING)
     with Runner(design.job, samples, options) as runner:
         runner.pass_over(own.warnings)
         runs = runner.run(design.rows(0, samples), errors=range(_NOISE_SAMPLES))

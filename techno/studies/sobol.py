@@ -28,6 +28,7 @@ from techno.studies.surrogate_figures import Emulated
 
 WIDEST_INTERVAL = 0.1  # an index known no better than this has not converged
 _FEWEST = 4
+_SAVING = 40  # in photons, to begin with; a pilot takes more if their noise would show
 _NOTABLE_TAIL = 0.02  # of an index
 _NOISE_SAMPLES = 8
 
@@ -112,8 +113,8 @@ def sobol(
         Seeds the choice of samples. The photons' seed is the scenario's `trace.seed`.
     method
         "direct" runs the model for every sample. "surrogate" fits an emulator of each metric to one set of a few
-        hundred runs, checks it on new runs, and samples that. Its runs each have their own seed, and as few as a tenth
-        of the photons. A metric that cannot be emulated falls back to the direct method, with a warning; `samples` sets
+        hundred runs, checks it on new runs, and samples that. Its runs each have their own seed, and far fewer
+        photons. A metric that cannot be emulated falls back to the direct method, with a warning; `samples` sets
         the size of that study, and the emulators get up to half as many runs.
     **options
         How the study runs: `threads`, `progress`, `scheduler` and `checkpoint`.
@@ -155,7 +156,7 @@ def sobol(
     # A checkpoint keeps the columns that it was begun with, whichever method goes on with it.
     saved = saved_inputs(options.get("checkpoint"))
     if len(saved) > len(drawn) if saved else method == "surrogate":
-        design = design.lightened()
+        design = design.lightened(_SAVING)
     job = design.job
     check_size("samples", base * block, len(job.axes) + len(job.metrics))
     with Runner(job, base * block, options) as runner:

@@ -37,11 +37,11 @@ def _result() -> Result:
 
 def _look(result: Result) -> Iterator[Chart | Figure]:
     yield view.scene(result)
-    yield charts.chromaticity(result)
 
 
 def _spectra(result: Result) -> Iterator[Chart | Figure]:
     yield charts.spectra(result)
+    yield charts.chromaticity(result)
     if "power_balance" in result.tables:
         yield Chart.of(charts.losses_by_wavelength(result), wide=True)
 
@@ -74,7 +74,7 @@ def _cells(result: Result) -> None:
 
 def _charts(result: Result) -> None:
     """In tabs, so that an edit redraws only those that are in view."""
-    views = {"View and colour": partial(_drawn, _look, result), "Spectra": partial(_drawn, _spectra, result)}
+    views = {"View": partial(_drawn, _look, result), "Spectra and colour": partial(_drawn, _spectra, result)}
     if "power_balance" in result.tables:
         views["Where the light goes"] = partial(_drawn, _losses, result)
     display.tabs(
