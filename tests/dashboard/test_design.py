@@ -20,9 +20,9 @@ def test_it_shows_the_models_figures_and_every_picture():
     app = opened("design")
     assert not errors(app)
     assert card(app, "electrical.pce") == pytest.approx(100 * techno.evaluate(small())["electrical.pce"], abs=0.006)
-    assert titles(app) == ["Cross-section", "The view through it", "Colour"]
+    assert titles(app) == ["Cross-section", "The view through it"]
     for tab, expected in (
-        ("Spectra", ["Spectra", "Losses by wavelength"]),
+        ("Spectra and colour", ["Spectra", "Colour", "Losses by wavelength"]),
         ("Where the light goes", ["Where the power goes", "Where the photons go"]),
         ("Current and collection", ["Current and voltage"]),
     ):
