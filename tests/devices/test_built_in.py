@@ -26,6 +26,7 @@ def test_it_gives_finite_figures_and_no_unexpected_warnings(name):
     expected += tuple(f"layers.{layer}: so thin a polymer" for layer in THIN_FILMS.get(name, ()))
     expected += ("cells.main: photon noise",) * (name == "flight-device")  # in series, at these few photons
     expected += ("cells.main: the built-in shunt of silicon-cut",) * (name == "laminated-window")
+    expected += ("Some photons were cut off",) * (name == "published-line")  # it is lossless, so one may be
     assert [line for line in result.warnings if not line.startswith(expected)] == []
     assert not any(result.table(table).empty for table in ("spectra", "jv") if table in result.tables)
 

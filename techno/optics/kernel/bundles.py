@@ -15,6 +15,8 @@ from techno.optics.kernel.streams import uniform
 from techno.optics.kernel.surfaces import cell_response
 
 SINGLE = np.uint64(0)
+# A bundle lives as long as its last member, which in a lossless waveguide can be a hundred times a photon's mean life.
+MOST_STEPS = 128
 _ONE, _BYTES = np.uint64(1), np.uint64(0x0101010101010101)
 # The first so many columns, and rows.
 _COLUMNS = np.array([((1 << min(count, 8)) - 1) * int(_BYTES) for count in range(10)], np.uint64)

@@ -219,6 +219,10 @@ def fly_in_stack(scene: Scene, photon: Record, legs: Table, step_limit: int, pat
         if not planned[0] <= photon.medium <= planned[1]:
             _plan_legs(scene, photon, legs, drawn)
             planned = min(planned[0], photon.medium), max(planned[1], photon.medium)
+        if photon.members and photon.steps >= bundles.MOST_STEPS:
+            move(scene, photon, run, False, False)
+            bundles.single_out(scene, photon)
+            run, to_wall = 0.0, -1.0
         if to_wall < 0:
             folding = leg.guided & polished & (not photon.members)
             folds_x = folding & trapped_between_edges(scene, photon, 0)
@@ -232,7 +236,8 @@ def fly_in_stack(scene: Scene, photon: Record, legs: Table, step_limit: int, pat
         if (not leg.guided) & (depth_after > 0) & (run_after < to_wall):
             photon.z, photon.depth, run = photon.heading, depth_after, run_after
             note_point(path, photon, run)
-            event, run = _bounce(scene, photon, legs, planned, run, to_wall, 0 if drawn else step_limit)
+            most_steps = min(step_limit, bundles.MOST_STEPS) if photon.members else step_limit
+            event, run = _bounce(scene, photon, legs, planned, run, to_wall, 0 if drawn else most_steps)
             continue
         until_collision = photon.depth / leg.depth if leg.depth > 0 else math.inf
         until_wall = (to_wall - run) / leg.run if leg.run > 0 else math.inf
