@@ -20,7 +20,7 @@ from streamlit.testing.v1 import AppTest
 from techno.shipped import DATA
 assert "site-packages" in str(DATA), DATA
 app = AppTest.from_file(str(DATA.parent / "app.py"), default_timeout=300).run()
-assert not app.exception and app.title, app.exception
+assert not app.exception and not app.error and app.button, app.exception
 """
 
 
