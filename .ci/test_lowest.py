@@ -85,7 +85,7 @@ def test_the_dashboards_first_page():
     from streamlit.testing.v1 import AppTest
 
     app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=300).run()
-    assert app.number_input and not app.exception and not app.error
+    assert app.button and not app.exception and not app.error
 
 
 def test_a_cluster(window):
